@@ -10,8 +10,8 @@ from collections.abc import Callable
 from elf_writer import elf
 from runners import PUTC, UART, output_on_board, output_on_qemu, run_image
 
-REPEATS = 3
-INSTRUCTIONS = 400_000_000
+REPEATS = 5
+INSTRUCTIONS = 200_000_000
 
 # One turn of each loop. r20 points at 1 KiB of data, and r8 carries a checksum.
 WORKLOADS = {
@@ -32,11 +32,14 @@ WORKLOADS = {
         xor r8, r8, r9; addik r10, r0, 8
         bit: andi r3, r8, 1; beqid r3, even; srl r8, r8; imm 0xEDB8; xori r8, r8, 0x8320
         even: addik r10, r10, -1; bnei r10, bit""",
+    # The worst cases for an interpreter: QEMU's code for these hardly leaves the host's registers.
+    "empty loop": "",
+    "additions only": "addk r3, r3, r9; addk r4, r4, r9; addk r5, r5, r9; addk r8, r8, r9;" * 4,
 }
 
 
 def program(turn: str, turns: int) -> str:
-    """Prints the checksum. On QEMU, PVR0's low byte is 0 as it is on core 0."""
+    """Prints the checksum. Each core, QEMU's being number 0, works on data of its own."""
     return f"""
         mfs r20, rpvr0; andi r20, r20, 7; bslli r20, r20, 10; addik r20, r20, 0x4000
         addik r10, r0, 1020; clear: sw r0, r20, r10; bneid r10, clear; addik r10, r10, -4

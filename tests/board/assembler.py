@@ -84,9 +84,7 @@ _define_all()
 def _value(text: str, labels: dict[str, int]) -> int:
     total = 0
     for sign, term in re.findall(r"([+-]?)\s*(\w+)", text):
-        value = int(term, 0) if term[0].isdigit() else labels.get(term, NAMES.get(term))
-        if value is None:
-            raise ValueError(f"unknown name {term}")
+        value = int(term, 0) if term[0].isdigit() else labels[term]
         total += -value if sign == "-" else value
     return total
 
@@ -131,9 +129,10 @@ def assemble(source: str) -> Code:
             address += 8 if name == "li" else 4
 
     words: list[int] = []
+    names_and_labels = NAMES | labels
     for name, operands, address in statements:
         if address < 4 * len(words):
             raise ValueError(f".org {address:#x} goes backwards")
         words += [0xFFFFFFFF] * (address // 4 - len(words))
-        words += _encode(name, operands, address, labels)
+        words += _encode(name, operands, address, names_and_labels)
     return Code(words, labels)

@@ -37,6 +37,9 @@ class Strictness(BoardTest):
     def test_bad_jumps(self):
         self.assert_stops("brai 0x102", "jump to 0x00000102, which is unaligned")
         self.assert_stops("rtsd r30, 0; nop", "jump to 0x40600000, which is outside")
+        self.assert_stops("bri 6", "unaligned")
+        self.assert_stops("beqi r0, -0x1000", "outside shared memory")
+        self.assert_stops("imm 0x400; bri 4", "outside shared memory")
         for last in (0x80000000, 0xB0000000, 0xB8100000):  # nop, imm, brid
             self.assert_stops(put("r0", 0x3FC, last) + "brai 0x3FC", "ran off the end",
                               "--memory", "1K")
@@ -177,8 +180,8 @@ class Statistics(BoardTest):
             "beqi r0, 4": (3, 1), "bri 4": (3, 1), "brid 8; nop": (3, 2), "mbar 1": (2, 1),
         }.items():
             before, after = marks_of(self.execute(f"mark; {code}; mark", "--stats"))
-            self.assertEqual([after[name] - before[name] - 1 for name in ("cycles", "instructions")],
-                             [cycles, instructions], code)
+            spent = [after[name] - before[name] - 1 for name in ("cycles", "instructions")]
+            self.assertEqual(spent, [cycles, instructions], code)
 
     def test_marks_print_only_when_asked(self):
         body = "beqi r26, 0; li r5, 77; mark"

@@ -58,7 +58,7 @@ class Input(BoardTest):
     def test_file_and_pipe_give_the_same_run(self):
         with file_holding(TEXT + b".") as file, line(os.pipe) as (pipe, feed):
             os.write(feed, TEXT + b".")
-            runs = [self.execute(INTERRUPT_ECHO, "--stats", stdin=source) for source in (file, pipe)]
+            runs = [self.execute(INTERRUPT_ECHO, "--stats", stdin=end) for end in (file, pipe)]
         self.assertEqual(stats_of(runs[0]), stats_of(runs[1]))
 
     def test_silent_input_neither_blocks_nor_changes_a_run(self):

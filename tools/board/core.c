@@ -93,6 +93,8 @@ static void decode_in_place(struct machine *machine, struct op *op)
 {
     uint32_t address = (uint32_t)(op - machine->code) * 4;
     *op = decode(memory_read(&machine->shared, address, 4), machine->settings.target.board);
+    if (op->imm % 4 == 0 && address + op->imm < machine->shared.size)
+        op->hop = (int16_t)(op->imm / 4);
     if (address >= machine->code_end)
         machine->code_end = address + 4;
 }
@@ -134,7 +136,7 @@ INLINE void begin_decoded(struct run *run, struct op *op)
 
 INLINE void begin_after_imm(struct run *run)
 {
-    uint32_t high = run->op->imm << 16;
+    uint32_t high = run->b << 16;
     begin_decoded(run, run->next++);
     if (run->op->rb == REG_IMMEDIATE)
         run->b = high | (run->b & 0xFFFF);
@@ -163,6 +165,17 @@ INLINE uint32_t relative_target(const struct run *run)
     return pc_of(run, run->op) + run->b;
 }
 
+/* The host waits for the target before it can go on, so the usual kind is worked out in advance. */
+INLINE void jump_relative(struct run *run, unsigned extra_cycles)
+{
+    if (UNLIKELY(run->op->hop == 0 || run->b != (uint32_t)run->op->imm)) {
+        jump(run, relative_target(run), extra_cycles);
+        return;
+    }
+    run->next = run->op + run->op->hop;
+    run->clock += extra_cycles;
+}
+
 INLINE void jump_with_slot(struct run *run, uint32_t target)
 {
     jump(run, target, EXTRA_TAKEN_WITH_SLOT);
@@ -180,11 +193,11 @@ INLINE bool branch_if(struct run *run, bool taken)
 {
     if (!run->op->rd) {
         if (taken)
-            jump(run, relative_target(run), EXTRA_TAKEN);
+            jump_relative(run, EXTRA_TAKEN);
         return false;
     }
     if (taken)
-        jump(run, relative_target(run), EXTRA_TAKEN_WITH_SLOT);
+        jump_relative(run, EXTRA_TAKEN_WITH_SLOT);
     else
         run->next++;
     begin_delay_slot(run);
@@ -222,7 +235,7 @@ INLINE void go_idle(struct run *run, enum core_state state)
 
 INLINE void branch(struct run *run)
 {
-    jump(run, relative_target(run), EXTRA_TAKEN);
+    jump_relative(run, EXTRA_TAKEN);
     if (run->b == 0)
         go_idle(run, CORE_PARKED);
 }

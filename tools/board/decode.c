@@ -169,7 +169,7 @@ static struct op take_apart(const struct encoding *encoding, uint32_t word)
     };
     if (encoding->form == IMMEDIATE || (encoding->form == EITHER && word & TYPE_B)) {
         op.rb = REG_IMMEDIATE;
-        op.imm = (uint32_t)(int16_t)word;
+        op.imm = (int16_t)word;
     }
 
     bool is_store = op.kind >= OP_SB && op.kind <= OP_SWX;
@@ -191,7 +191,7 @@ struct op decode(uint32_t word, const struct board *board)
             continue;
         if (board->units & 1u << encoding->unit)
             return take_apart(encoding, word);
-        return (struct op){.kind = OP_MISSING_UNIT, .imm = encoding->unit};
+        return (struct op){.kind = OP_MISSING_UNIT, .imm = (int16_t)encoding->unit};
     }
     return (struct op){.kind = OP_ILLEGAL};
 }

@@ -36,7 +36,8 @@ struct op {
     uint8_t kind;
     uint8_t rd; /* in a conditional branch: whether it has a delay slot */
     uint8_t ra, rb;
-    uint32_t imm; /* in OP_MISSING_UNIT: the unit */
+    int16_t imm; /* in OP_MISSING_UNIT: the unit */
+    int16_t hop; /* imm in instructions, if a relative branch could safely go that far; else 0 */
 };
 
 struct op decode(uint32_t word, const struct board *board);
