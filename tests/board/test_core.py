@@ -1,9 +1,11 @@
 """What the comparison with QEMU cannot show: strictness, interrupts, and QEMU's own faults."""
 
 from assembler import FORMS
+from elf_writer import elf
 from harness import (BOARDS, DATA, INTC, PRIVATE, BoardTest, delay, listen, marks_of, peek, put,
                      show, start_timer, stats_of)
 from random_program import instructions_of
+from runners import run_image
 
 ACKNOWLEDGE = put("r29", 0, 0x1D2) + put("r28", 0x0C, 1)
 
@@ -136,9 +138,21 @@ class Interrupts(BoardTest):
             self.assertGreater(ticks, 1000)
 
     def test_entry_clears_the_reservation(self):
-        body = (listen(0x100) + put("r28", 0, 0x100) + f"li r8, {DATA}; lwx r3, r8, r0;"
-                "msrset r0, 2; bri 0; handler: swx r3, r8, r0; addc r8, r0, r0;" + show("r8"))
-        self.assertEqual(self.shown(body), [1])
+        for event in ("msrset r0, 2", "brki r16, handler"):
+            body = (listen(0x100) + put("r28", 0, 0x100) + f"li r8, {DATA}; lwx r3, r8, r0;"
+                    f"{event}; bri 0; handler: swx r3, r8, r0; addc r8, r0, r0;" + show("r8"))
+            self.assertEqual(self.shown(body), [1])
+
+    def test_the_debugger_break_leaves_bip_clear(self):
+        for vector, msr in {0x08: 8, 0x18: 0}.items():
+            source = f"brki r16, {vector}; .org {vector}; mfs r5, rmsr; exit"
+            self.assertEqual(run_image(elf(source, "<")).returncode, msr)
+
+    def test_entry_takes_three_cycles(self):
+        body = listen(0x100) + put("r28", 0, 0x100) + "mark; msrset r0, 2; bri 0; handler: mark"
+        before, after = marks_of(self.execute(body, "--stats"))
+        msrset, vector, mark = 1, 3, 1
+        self.assertEqual(after["cycles"] - before["cycles"], msrset + 3 + vector + mark)
 
 
 class Idle(BoardTest):

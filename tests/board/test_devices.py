@@ -77,8 +77,8 @@ class Timer(BoardTest):
 
     def test_no_new_edge_until_tint_is_cleared(self):
         body = (listen(1) + start_timer(50) + "mbar 16;" + put("r28", IAR, 1) + delay("wait", 100)
-                + peek("r28", ISR))
-        self.assertEqual(self.shown(body), [0])
+                + peek("r29", 0) + peek("r28", ISR))
+        self.assertEqual(self.shown(body), [0x1D2, 0])
 
     def test_enall_starts_both_counters(self):
         body = put("r29", 0, 0x400) + "lwi r8, r29, 8; lwi r9, r29, 0x18;" + show("r8") + show("r9")

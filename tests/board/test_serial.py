@@ -5,6 +5,7 @@ import os
 import pty
 import subprocess
 import tempfile
+import time
 
 from harness import BOARDS, BoardTest, delay, listen, peek, program, put, stats_of
 from runners import PATIENCE, board_command, firmware_file, read_exactly
@@ -85,6 +86,20 @@ class Input(BoardTest):
                         self.assertEqual(board.wait(PATIENCE), 0)
                     finally:
                         board.kill()
+
+    def test_a_waiting_reader_does_not_outrun_real_time(self):
+        for echo in (POLLING_ECHO, INTERRUPT_ECHO):
+            with line(os.pipe) as (pipe, _):
+                start = time.monotonic()
+                result = self.attempt(echo, "--max-cycles", 20_000_000, stdin=pipe)
+                self.assertGreater(time.monotonic() - start, 0.19)
+            self.assert_error(result, "cycle limit")
+
+    def test_no_new_edge_until_the_fifo_has_been_emptied(self):
+        body = (listen(8) + put("r30", 0x0C, 0x10) + "mbar 16;" + put("r28", 0x0C, 8)
+                + delay("wait", 5000) + peek("r28", 0))
+        with file_holding(TEXT) as file:
+            self.assertEqual(self.shown(body, stdin=file), [0])
 
     def test_waiting_after_the_end_of_input_is_reported(self):
         with file_holding(b"abc") as file:
