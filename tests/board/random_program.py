@@ -51,8 +51,8 @@ class Generator:
     @staticmethod
     def is_plain(name):
         """Whether any operands will do, so that it needs no instructions before it."""
-        return (FORMS[name].operands in ("dab", "dai", "das", "da") and name != "idiv"
-                and not MEMORY.match(name))
+        return (FORMS[name].operands in ("dab", "dai", "das", "da")
+                and not name.startswith("idiv") and not MEMORY.match(name))
 
     def value(self):
         return self.random.choice([self.random.choice(EDGES), self.random.getrandbits(32),
@@ -164,13 +164,13 @@ class Generator:
             w = self.random.randrange(start, 32)
         return f"{name} {self.register()}, {self.register()}, {w}, {start}"
 
-    def signed_division(self):
-        """The one overflowing division crashes QEMU."""
+    def division(self, name):
         a, b = self.scratch()
         divisor, dividend = self.value(), self.value()
-        if (divisor, dividend) == (0xFFFFFFFF, 0x80000000):
+        if (name, divisor, dividend) == ("idiv", 0xFFFFFFFF, 0x80000000):  # it crashes QEMU
             dividend += 1
-        return f"li {a}, {divisor}; li {b}, {dividend}; idiv {self.register()}, {a}, {b}"
+        # Without the branch, QEMU can overwrite DZO with an MSR that it read earlier.
+        return f"li {a}, {divisor}; li {b}, {dividend}; bri 4; {name} {self.register()}, {a}, {b}"
 
     def step(self, name):
         if self.is_plain(name):
@@ -181,8 +181,8 @@ class Generator:
             return self.status(name)
         if name in ("bsefi", "bsifi"):
             return self.bit_field(name)
-        if name == "idiv":
-            return self.signed_division()
+        if name.startswith("idiv"):
+            return self.division(name)
         if name == "mbar":
             return f"mbar {self.random.randrange(3)}"
         if name == "imm":
