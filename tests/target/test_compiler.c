@@ -1,4 +1,4 @@
-/* Faults of the stock MicroBlaze compiler and C library that tools/toolchain/ mends.
+/* Faults of the stock MicroBlaze compiler, linker and C library that tools/toolchain/ mends.
  * Operands are volatile so that the target does the work, not the optimiser. */
 #include <setjmp.h>
 #include <stdbool.h>
@@ -98,11 +98,52 @@ static void test_longjmp(void)
     expect("longjmp", 1, setjmp_result_after(2), 2);
 }
 
+static _Thread_local int64_t per_thread[4];
+
+/* Apart, or the optimiser reuses the address that the caller has worked out. */
+__attribute__((noinline)) static int64_t last_element(void)
+{
+    return per_thread[3];
+}
+
+static void test_thread_local_element(void)
+{
+    int64_t *volatile start = per_thread;
+
+    start[3] = 99;
+    expect("_Thread_local element", 0, last_element(), 99);
+}
+
+#ifdef __MICROBLAZE__
+/* Never run: a branch over exactly 64 KB, which becomes shorter if the linker relaxes the call. */
+__asm__(".pushsection .text.near_target, \"ax\"\n"
+        "near_target: nop\n"
+        ".section .text.long_branch, \"ax\"\n"
+        "long_branch: bri long_branch_target\n"
+        "    brlid r15, near_target\n"
+        "    .skip 65536 - 12\n"
+        "long_branch_target: nop\n"
+        ".popsection");
+
+static void test_long_branch(void)
+{
+    extern const uint32_t long_branch[], long_branch_target[];
+    /* An imm instruction holds the upper half, and the branch after it the lower. */
+    uint32_t encoded = long_branch[0] << 16 | (long_branch[1] & 0xffff);
+
+    expect("long branch", 0, encoded, (uintptr_t)long_branch_target - (uintptr_t)&long_branch[1]);
+}
+#endif
+
 int main(void)
 {
     test_signed_remainder();
     test_compare_and_swap();
     test_read_modify_write();
     test_longjmp();
+    test_thread_local_element();
+#ifdef __MICROBLAZE__
+    test_long_branch();
+#endif
     return failures != 0;
 }

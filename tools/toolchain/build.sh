@@ -44,6 +44,7 @@ run_make() {
 
 unpack_binutils() {
     unpack binutils /usr/src/binutils/binutils-*.tar.xz
+    edit_binutils
 }
 
 # The tools themselves are built at -O0, which keeps the build short. Their output is the same.
@@ -129,6 +130,16 @@ publish() {
     mv "$stage/$compiler" "$prefix/$compiler"
 }
 
+# An interrupted build is kept only if these scripts have not changed since.
+enter_work_folder() {
+    local recipe
+    recipe=$work/recipe-$(cat "$here"/* | sha256sum | cut -c 1-16)
+    [ -e "$recipe" ] || rm -rf "$work"
+    mkdir -p "$work"
+    touch "$recipe"
+    cd "$work"
+}
+
 stop_if_present() {
     local found
     if found=$(command -v "$prefix/$compiler" || command -v mb-gcc); then
@@ -157,8 +168,7 @@ main() {
     export PATH=$stage/bin:$PATH
 
     echo "Building the MicroBlaze compiler in $prefix. If interrupted, run this again to resume."
-    mkdir -p "$work"
-    cd "$work"
+    enter_work_folder
     for i in "${!steps[@]}"; do
         run_step $((i + 1)) "${steps[i]}"
     done

@@ -10,6 +10,23 @@ edit() {
     fi
 }
 
+edit_binutils() {
+    local linker=bfd/elf32-microblaze.c
+
+    # The offset of a _Thread_local variable went into the opcode's half of a little-endian word.
+    edit $linker '/case (int) R_MICROBLAZE_TLSDTPREL64:/,/break;/s/offset + 2/offset + endian/'
+
+    # Relaxation shortened a long branch without updating the upper half of its distance.
+    edit $linker '/case R_MICROBLAZE_64_NONE:/,/break;/{
+        s/write_imm_value_32/write_imm_value_64/
+        s/+ INST_WORD_SIZE, irel->r_addend/, irel->r_addend/
+    }'
+
+    # With --gc-sections, relaxation looked for global symbols past the end of the local ones.
+    edit $linker \
+        '/for (irelscan = irelocs;/a if (ELF32_R_SYM (irelscan->r_info) < symtab_hdr->sh_info)'
+}
+
 # edit_gcc SYNC_MD
 edit_gcc() {
     local port=gcc/config/microblaze
@@ -23,6 +40,11 @@ edit_gcc() {
     edit $port/microblaze.h 's/-lgloss -lxil //'
 
     cp "$1" $port/sync.md
+
+    # A _Thread_local variable plus a constant passed for the address of an ordinary variable.
+    edit $port/microblaze.cc '/return !(flag_pic && pic_address_needs_scratch/{
+        s/;/ \&\& !microblaze_tls_referenced_p (x);/
+    }'
 
     # The assembly __moddi3 drops the sign, negates the wrong register for a negative divisor and
     # is big-endian only. libgcc's generic C takes its place.
