@@ -1,0 +1,96 @@
+/*
+ * Points the calls that the C library declares at the kernel's. The symbols are renamed, not the
+ * words, so a variable or a member called `time` or `sleep` is left alone.
+ */
+#ifndef SMPK_POSIX_CALLS_H
+#define SMPK_POSIX_CALLS_H
+#pragma GCC system_header
+
+#pragma redefine_extname sched_yield smpk_sched_yield
+#pragma redefine_extname sched_getcpu smpk_sched_getcpu
+#pragma redefine_extname sched_get_priority_min smpk_sched_get_priority_min
+#pragma redefine_extname sched_get_priority_max smpk_sched_get_priority_max
+#pragma redefine_extname sched_rr_get_interval smpk_sched_rr_get_interval
+#pragma redefine_extname sched_setscheduler smpk_sched_setscheduler
+#pragma redefine_extname sched_getscheduler smpk_sched_getscheduler
+#pragma redefine_extname sched_setparam smpk_sched_setparam
+#pragma redefine_extname sched_getparam smpk_sched_getparam
+#pragma redefine_extname sched_setaffinity smpk_sched_setaffinity
+#pragma redefine_extname sched_getaffinity smpk_sched_getaffinity
+#pragma redefine_extname sysconf smpk_sysconf
+#pragma redefine_extname sleep smpk_sleep
+#pragma redefine_extname usleep smpk_usleep
+#pragma redefine_extname nanosleep smpk_nanosleep
+#pragma redefine_extname clock_nanosleep smpk_clock_nanosleep
+#pragma redefine_extname clock_gettime smpk_clock_gettime
+#pragma redefine_extname clock_settime smpk_clock_settime
+#pragma redefine_extname clock_getres smpk_clock_getres
+#pragma redefine_extname gettimeofday smpk_gettimeofday
+#pragma redefine_extname timespec_get smpk_timespec_get
+#pragma redefine_extname time smpk_time
+#pragma redefine_extname clock smpk_clock
+#pragma redefine_extname timer_create smpk_timer_create
+#pragma redefine_extname timer_delete smpk_timer_delete
+#pragma redefine_extname timer_settime smpk_timer_settime
+#pragma redefine_extname timer_gettime smpk_timer_gettime
+#pragma redefine_extname timer_getoverrun smpk_timer_getoverrun
+#pragma redefine_extname mq_open smpk_mq_open
+#pragma redefine_extname mq_close smpk_mq_close
+#pragma redefine_extname mq_unlink smpk_mq_unlink
+#pragma redefine_extname mq_getattr smpk_mq_getattr
+#pragma redefine_extname mq_setattr smpk_mq_setattr
+#pragma redefine_extname mq_send smpk_mq_send
+#pragma redefine_extname mq_timedsend smpk_mq_timedsend
+#pragma redefine_extname mq_receive smpk_mq_receive
+#pragma redefine_extname mq_timedreceive smpk_mq_timedreceive
+
+/* These would reach the host's threads, so they become link errors that name them. */
+#pragma redefine_extname pthread_atfork smpk_does_not_provide_pthread_atfork
+#pragma redefine_extname pthread_kill smpk_does_not_provide_pthread_kill
+#pragma redefine_extname pthread_sigmask smpk_does_not_provide_pthread_sigmask
+#pragma redefine_extname pthread_sigqueue smpk_does_not_provide_pthread_sigqueue
+#pragma redefine_extname pthread_kill_other_threads_np \
+    smpk_does_not_provide_pthread_kill_other_threads_np
+#pragma redefine_extname pthread_yield smpk_does_not_provide_pthread_yield
+#pragma redefine_extname pthread_clockjoin_np smpk_does_not_provide_pthread_clockjoin_np
+#pragma redefine_extname pthread_getconcurrency smpk_does_not_provide_pthread_getconcurrency
+#pragma redefine_extname pthread_setconcurrency smpk_does_not_provide_pthread_setconcurrency
+#pragma redefine_extname pthread_getattr_default_np smpk_does_not_provide_pthread_getattr_default_np
+#pragma redefine_extname pthread_setattr_default_np smpk_does_not_provide_pthread_setattr_default_np
+#pragma redefine_extname pthread_attr_getstackaddr smpk_does_not_provide_pthread_attr_getstackaddr
+#pragma redefine_extname pthread_attr_setstackaddr smpk_does_not_provide_pthread_attr_setstackaddr
+#pragma redefine_extname pthread_attr_getsigmask_np smpk_does_not_provide_pthread_attr_getsigmask_np
+#pragma redefine_extname pthread_attr_setsigmask_np smpk_does_not_provide_pthread_attr_setsigmask_np
+#pragma redefine_extname pthread_mutex_consistent smpk_does_not_provide_pthread_mutex_consistent
+#pragma redefine_extname pthread_mutex_consistent_np \
+    smpk_does_not_provide_pthread_mutex_consistent_np
+#pragma redefine_extname pthread_mutexattr_getrobust \
+    smpk_does_not_provide_pthread_mutexattr_getrobust
+#pragma redefine_extname pthread_mutexattr_setrobust \
+    smpk_does_not_provide_pthread_mutexattr_setrobust
+#pragma redefine_extname pthread_mutexattr_getrobust_np \
+    smpk_does_not_provide_pthread_mutexattr_getrobust_np
+#pragma redefine_extname pthread_mutexattr_setrobust_np \
+    smpk_does_not_provide_pthread_mutexattr_setrobust_np
+#pragma redefine_extname pthread_rwlockattr_getkind_np \
+    smpk_does_not_provide_pthread_rwlockattr_getkind_np
+#pragma redefine_extname pthread_rwlockattr_setkind_np \
+    smpk_does_not_provide_pthread_rwlockattr_setkind_np
+#pragma redefine_extname sched_getattr smpk_does_not_provide_sched_getattr
+#pragma redefine_extname sched_setattr smpk_does_not_provide_sched_setattr
+#pragma redefine_extname clock_getcpuclockid smpk_does_not_provide_clock_getcpuclockid
+#pragma redefine_extname mq_notify smpk_does_not_provide_mq_notify
+#pragma redefine_extname msgctl smpk_does_not_provide_msgctl
+#pragma redefine_extname msgget smpk_does_not_provide_msgget
+#pragma redefine_extname msgrcv smpk_does_not_provide_msgrcv
+#pragma redefine_extname msgsnd smpk_does_not_provide_msgsnd
+#pragma redefine_extname semctl smpk_does_not_provide_semctl
+#pragma redefine_extname semget smpk_does_not_provide_semget
+#pragma redefine_extname semop smpk_does_not_provide_semop
+#pragma redefine_extname semtimedop smpk_does_not_provide_semtimedop
+#pragma redefine_extname aio_read smpk_does_not_provide_aio_read
+#pragma redefine_extname aio_write smpk_does_not_provide_aio_write
+#pragma redefine_extname aio_fsync smpk_does_not_provide_aio_fsync
+#pragma redefine_extname lio_listio smpk_does_not_provide_lio_listio
+
+#endif

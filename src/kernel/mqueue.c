@@ -1,0 +1,199 @@
+/* POSIX message queues: names and descriptors over mailboxes. */
+#include "clock.h"
+#include "mailbox.h"
+#include "names.h"
+#include "shutdown.h"
+
+#include <fcntl.h>
+#include <stdarg.h>
+
+enum {
+    DEFAULT_CAPACITY = 10,
+    PRIORITY_LIMIT = 32768,
+    FIRST_DESCRIPTOR = 0x10000, /* far from any file's, so that a mix-up is an error */
+};
+
+struct mqueue {
+    struct named named;
+    struct mailbox box;
+};
+
+static struct descriptor {
+    struct mqueue *queue;
+    int flags;
+    bool opened_in_run;
+} descriptors[MAX_DESCRIPTORS];
+
+void smpk_descriptors_clear(void)
+{
+    for (int i = 0; i < MAX_DESCRIPTORS; i++)
+        if (descriptors[i].opened_in_run)
+            descriptors[i] = (struct descriptor){0};
+}
+
+static struct descriptor *descriptor_of(smpk_mqd_t mq)
+{
+    unsigned index = (unsigned)mq - FIRST_DESCRIPTOR;
+
+    return index < MAX_DESCRIPTORS && descriptors[index].queue ? &descriptors[index] : NULL;
+}
+
+static int make(const char *name, void *how, struct named **made)
+{
+    const struct mq_attr *attr = how;
+
+    if (attr && (attr->mq_maxmsg <= 0 || attr->mq_msgsize <= 0))
+        return EINVAL;
+
+    size_t capacity = attr ? (size_t)attr->mq_maxmsg : DEFAULT_CAPACITY;
+    size_t message_size = attr ? (size_t)attr->mq_msgsize : DEFAULT_MESSAGE_SIZE;
+    size_t storage = smpk_mailbox_storage(capacity, message_size);
+
+    *made = storage ? smpk_named_new(NAMED_QUEUE, name, sizeof(struct mqueue) + storage) : NULL;
+    if (!*made)
+        return ENOSPC;
+
+    struct mqueue *queue = (struct mqueue *)*made;
+    smpk_mailbox_init(&queue->box, queue + 1, capacity, message_size);
+    return 0;
+}
+
+/* Locked, and unlocks. */
+static int close_and_leave(struct process_struct *self, struct mqueue *queue, int result)
+{
+    /* Nobody could end these waits after the last close. */
+    if (queue->named.opens == 1)
+        smpk_mailbox_release(&queue->box, EBADF);
+
+    struct named *unused = smpk_named_close(&queue->named);
+    smpk_kernel_leave(self, 0);
+    smpk_hal_free(unused);
+    return errno_result(result);
+}
+
+smpk_mqd_t smpk_mq_open(const char *name, int flags, ...)
+{
+    struct mq_attr *attr = NULL;
+    struct named *opened;
+
+    if (flags & O_CREAT) {
+        va_list args;
+
+        va_start(args, flags);
+        (void)va_arg(args, unsigned); /* the mode: there is one user */
+        attr = va_arg(args, struct mq_attr *);
+        va_end(args);
+    }
+    if ((flags & O_ACCMODE) == O_ACCMODE || !name || *name != '/')
+        return errno_result(EINVAL);
+    if (errno_result(smpk_named_open(NAMED_QUEUE, name, flags, make, attr, &opened)))
+        return -1;
+
+    struct process_struct *self = kernel_enter();
+    for (int i = 0; i < MAX_DESCRIPTORS; i++) {
+        if (!descriptors[i].queue) {
+            descriptors[i] = (struct descriptor){(struct mqueue *)opened, flags, self->cpu != NULL};
+            smpk_kernel_leave(self, 0);
+            return FIRST_DESCRIPTOR + i;
+        }
+    }
+    return close_and_leave(self, (struct mqueue *)opened, EMFILE);
+}
+
+int smpk_mq_close(smpk_mqd_t mq)
+{
+    struct process_struct *self = kernel_enter();
+    struct descriptor *descriptor = descriptor_of(mq);
+
+    if (!descriptor)
+        return errno_result(smpk_kernel_leave(self, EBADF));
+
+    struct mqueue *queue = descriptor->queue;
+    *descriptor = (struct descriptor){0};
+    return close_and_leave(self, queue, 0);
+}
+
+int smpk_mq_unlink(const char *name)
+{
+    return errno_result(smpk_named_unlink(NAMED_QUEUE, name));
+}
+
+int smpk_mq_setattr(smpk_mqd_t mq, const struct mq_attr *attr, struct mq_attr *old_attr)
+{
+    struct process_struct *self = kernel_enter();
+    struct descriptor *descriptor = descriptor_of(mq);
+
+    if (!descriptor)
+        return errno_result(smpk_kernel_leave(self, EBADF));
+
+    const struct mailbox *box = &descriptor->queue->box;
+    int old_flags = descriptor->flags;
+
+    if (attr)
+        descriptor->flags = (old_flags & ~O_NONBLOCK) | (int)(attr->mq_flags & O_NONBLOCK);
+    if (old_attr)
+        *old_attr = (struct mq_attr){.mq_flags = old_flags & O_NONBLOCK,
+                                     .mq_maxmsg = (long)box->capacity,
+                                     .mq_msgsize = (long)box->message_size,
+                                     .mq_curmsgs = (long)box->count};
+    return smpk_kernel_leave(self, 0);
+}
+
+int smpk_mq_getattr(smpk_mqd_t mq, struct mq_attr *attr)
+{
+    return smpk_mq_setattr(mq, NULL, attr);
+}
+
+static int transfer(smpk_mqd_t mq, bool sending, struct message *message,
+                    const struct timespec *until)
+{
+    struct deadline timed = until ? smpk_deadline(CLOCK_REALTIME, until) : DEADLINE_PAST;
+    struct process_struct *self = kernel_lock();
+    const struct descriptor *descriptor = descriptor_of(mq);
+
+    if (!descriptor || (descriptor->flags & O_ACCMODE) == (sending ? O_RDONLY : O_WRONLY))
+        return smpk_kernel_leave(self, EBADF);
+
+    struct mailbox *box = &descriptor->queue->box;
+    if (sending ? message->size > box->message_size : message->size < box->message_size)
+        return smpk_kernel_leave(self, EMSGSIZE);
+
+    bool nonblocking = descriptor->flags & O_NONBLOCK;
+    const struct deadline *deadline = nonblocking ? &DEADLINE_PAST : until ? &timed : NULL;
+    int error = sending ? smpk_mailbox_send(self, box, message, deadline)
+                        : smpk_mailbox_receive(self, box, message, deadline);
+
+    return smpk_kernel_leave(self, nonblocking && error == ETIMEDOUT ? EAGAIN : error);
+}
+
+int smpk_mq_timedsend(smpk_mqd_t mq, const char *data, size_t size, unsigned priority,
+                      const struct timespec *until)
+{
+    struct message message = {(void *)data, size, priority};
+
+    cancellation_point();
+    return errno_result(priority < PRIORITY_LIMIT ? transfer(mq, true, &message, until) : EINVAL);
+}
+
+int smpk_mq_send(smpk_mqd_t mq, const char *data, size_t size, unsigned priority)
+{
+    return smpk_mq_timedsend(mq, data, size, priority, NULL);
+}
+
+ssize_t smpk_mq_timedreceive(smpk_mqd_t mq, char *data, size_t size, unsigned *priority,
+                             const struct timespec *until)
+{
+    struct message message = {data, size, 0};
+
+    cancellation_point();
+    if (errno_result(transfer(mq, false, &message, until)))
+        return -1;
+    if (priority)
+        *priority = message.priority;
+    return (ssize_t)message.size;
+}
+
+ssize_t smpk_mq_receive(smpk_mqd_t mq, char *data, size_t size, unsigned *priority)
+{
+    return smpk_mq_timedreceive(mq, data, size, priority, NULL);
+}

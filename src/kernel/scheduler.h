@@ -1,0 +1,73 @@
+/* Entering and leaving the kernel, and deciding what each CPU runs. */
+#ifndef SMPK_KERNEL_SCHEDULER_H
+#define SMPK_KERNEL_SCHEDULER_H
+
+#include "process.h"
+
+struct cpu {
+    unsigned id;
+    uint32_t bit;                    /* 1 << id */
+    enum switch_reason reschedule;   /* why it must choose again on leaving the kernel */
+    struct process_struct *incoming; /* the ready process that it was told to come for */
+    uint64_t switched_at;            /* smpk_hal_counter */
+};
+
+/* Masks and locks, and returns the caller. */
+static inline struct process_struct *kernel_lock(void)
+{
+    bool was_masked = smpk_hal_mask();
+    struct process_struct *self = process_self();
+
+    smpk_hal_lock();
+    self->was_masked = was_masked;
+    return self;
+}
+
+/* How a call begins. Macros, so that the port sees where the program made the call. */
+#define kernel_checkpoint() smpk_hal_checkpoint(__builtin_return_address(0))
+#define kernel_enter() (kernel_checkpoint(), kernel_lock())
+
+/*
+ * How a call ends: switches if something more urgent is now ready, unlocks, and returns `result`.
+ * If that is ECANCELED, or the thread must exit for another reason, it exits here.
+ */
+int smpk_kernel_leave(struct process_struct *self, int result);
+
+/* For the calls that answer with -1 and errno. */
+static inline int errno_result(int error)
+{
+    if (!error)
+        return 0;
+    errno = error;
+    return -1;
+}
+
+/* These three need no lock. Outside a run there is one CPU. */
+unsigned smpk_cpu_count(void);
+uint32_t smpk_cpu_mask(void);
+int64_t smpk_tick_ns(void);
+
+/* A hint, read without the lock: is there a process that a tick could switch to? */
+bool smpk_sched_has_ready(void);
+
+/* The rest are called locked. */
+
+int smpk_sched_init(const struct boot_options *options);
+void smpk_sched_clear(void (*destroy)(struct hal_context *));
+
+/* Queues a new or woken process, and finds it a CPU if one has less urgent work. */
+void smpk_sched_ready(struct process_struct *p);
+
+/* Gives up the CPU. The caller has set its state, unless it merely yields. */
+void smpk_schedule(struct process_struct *self, enum switch_reason reason);
+
+/* Changes the priority or affinity of a process that is not blocked. */
+void smpk_sched_change(struct process_struct *p, int priority, uint32_t affinity, bool to_back);
+
+struct process_struct *smpk_sched_current(unsigned cpu);
+struct process_struct *smpk_sched_idle(unsigned cpu);
+
+/* The time for which `p` has had a CPU; for NULL, the sum over every thread so far. */
+int64_t smpk_sched_run_time(struct process_struct *p);
+
+#endif
