@@ -1,0 +1,7 @@
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "microblaze")
+    add_subdirectory(firmware)
+else()
+    add_subdirectory(host)
+    add_subdirectory(explore)
+    add_subdirectory(board)
+endif()

@@ -1,0 +1,6 @@
+add_subdirectory(paper)
+if(NOT CMAKE_SYSTEM_PROCESSOR STREQUAL "microblaze")
+    add_subdirectory(inversion)
+    add_subdirectory(race)
+    add_subdirectory(uart)
+endif()

@@ -1,0 +1,26 @@
+set(SMPK_MAX_PROCS 4096 CACHE STRING "Entries in the process table")
+set(SMPK_STACK_SIZE 8388608 CACHE STRING "A thread's default stack size, in bytes")
+set(SMPK_TICK_US 1000 CACHE STRING "The default tick, in microseconds")
+
+target_include_directories(smpk_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(smpk_internal INTERFACE SMPK_MAX_PROCS=${SMPK_MAX_PROCS}
+    SMPK_STACK_SIZE=${SMPK_STACK_SIZE} SMPK_TICK_US=${SMPK_TICK_US})
+target_compile_options(smpk_internal INTERFACE
+    -fPIC -fno-semantic-interposition -ftls-model=initial-exec)
+
+target_sources(smpkernel PRIVATE
+    arch/${CMAKE_SYSTEM_PROCESSOR}.S
+    context.c cpu.c devices.c fault.c host.c host_calls.c host_clock.c identity.c memory.c output.c
+    parallel.c place.c run.c settings.c stack.c supervisor.c symbols.c tick.c tls.c)
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig QUIET)
+if(PkgConfig_FOUND)
+    pkg_check_modules(SMPK_PTHREAD_STUBS QUIET pthread-stubs)
+endif()
+target_link_libraries(smpkernel PUBLIC Threads::Threads)
+smpk_core_modules(CFLAGS ${SMPK_PTHREAD_STUBS_CFLAGS} LINK ${SMPK_PTHREAD_STUBS_LDFLAGS}
+                  PC_LIBS ${CMAKE_THREAD_LIBS_INIT})
+
+add_subdirectory(seeded)
+add_subdirectory(trace)

@@ -1,0 +1,35 @@
+/*
+ * The host's processor. Each header in arch/ defines, inline:
+ *   arch_syscall             a raw system call: it leaves errno alone, and no mock can replace it
+ *   arch_thread_pointer, arch_set_thread_pointer, arch_can_write_thread_pointer
+ *   arch_fp_state, arch_set_fp_state     the floating-point modes and flags
+ *   arch_first_frame         a stack from which smpk_arch_switch "returns" into `start`
+ *   arch_pause, arch_valgrind_request
+ * and, of a signal's context:
+ *   arch_pc, arch_sp, arch_link_register (or NULL), arch_is_at_breakpoint
+ *   arch_is_frameless        whether the interrupted function has put nothing on the stack
+ *   arch_restarted_syscall   the number of the system call that it will make next, or -1
+ */
+#ifndef SMPK_HAL_POSIX_ARCH_H
+#define SMPK_HAL_POSIX_ARCH_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/syscall.h>
+#include <sys/ucontext.h>
+
+/* Pushes the callee-saved registers, stores the stack pointer, and resumes from another. */
+void smpk_arch_switch(void **save_sp, void *sp);
+
+/* Addresses to return to, not functions to call: a thread's start, and smpk_cpu_leave. */
+void smpk_arch_start(void);
+void smpk_arch_evicted(void);
+
+#if defined(__x86_64__)
+#include "arch/x86_64.h"
+#elif defined(__aarch64__)
+#include "arch/aarch64.h"
+#endif
+
+#endif

@@ -1,0 +1,118 @@
+/* What the host HAL needs to know of 64-bit ARM. arch.h says what each part is for. */
+#ifndef SMPK_HAL_POSIX_AARCH64_H
+#define SMPK_HAL_POSIX_AARCH64_H
+
+/* glibc's descriptor lies below the thread pointer, and the guards are globals. */
+#define ARCH_TCB_COPY_FROM 0
+#define ARCH_TCB_COPY_TO 0
+#define ARCH_TCB_DTV 0
+
+static inline long arch_syscall(long number, long a, long b, long c, long d)
+{
+    register long x8 __asm__("x8") = number;
+    register long x0 __asm__("x0") = a;
+    register long x1 __asm__("x1") = b;
+    register long x2 __asm__("x2") = c;
+    register long x3 __asm__("x3") = d;
+
+    __asm__ volatile("svc 0" : "+r"(x0) : "r"(x8), "r"(x1), "r"(x2), "r"(x3) : "memory");
+    return x0;
+}
+
+static inline void *arch_thread_pointer(void)
+{
+    void *pointer;
+
+    __asm__ volatile("mrs %0, tpidr_el0" : "=r"(pointer));
+    return pointer;
+}
+
+static inline bool arch_can_write_thread_pointer(void)
+{
+    return true;
+}
+
+static inline void arch_set_thread_pointer(void *pointer, bool directly)
+{
+    (void)directly;
+    __asm__ volatile("msr tpidr_el0, %0" : : "r"(pointer) : "memory");
+}
+
+static inline void arch_pause(void)
+{
+    __asm__ volatile("yield");
+}
+
+static inline uintptr_t arch_valgrind_request(const uintptr_t request[6])
+{
+    register uintptr_t x3 __asm__("x3") = 0;
+    register const uintptr_t *x4 __asm__("x4") = request;
+
+    __asm__ volatile("ror x12, x12, #3; ror x12, x12, #13; ror x12, x12, #51; ror x12, x12, #61\n\t"
+                     "orr x10, x10, x10"
+                     : "+r"(x3)
+                     : "r"(x4)
+                     : "cc", "memory");
+    return x3;
+}
+
+/* Floating-point modes and flags, packed: FPCR, then FPSR. */
+static inline uint64_t arch_fp_state(void)
+{
+    uint64_t control, status;
+
+    __asm__ volatile("mrs %0, fpcr; mrs %1, fpsr" : "=r"(control), "=r"(status));
+    return control | status << 32;
+}
+
+static inline void arch_set_fp_state(uint64_t state, uint64_t present)
+{
+    (void)present;
+    __asm__ volatile("msr fpcr, %0; msr fpsr, %1" : : "r"(state & UINT32_MAX), "r"(state >> 32));
+}
+
+static inline void *arch_first_frame(void *top, void (*start)(void))
+{
+    uintptr_t *frame = (uintptr_t *)top - 22;
+
+    __builtin_memset(frame, 0, 22 * sizeof *frame);
+    frame[0] = (uintptr_t)start;            /* x19 */
+    frame[11] = (uintptr_t)smpk_arch_start; /* x30 */
+    return frame;
+}
+
+static inline uintptr_t arch_pc(const ucontext_t *context)
+{
+    return context->uc_mcontext.pc;
+}
+
+static inline uintptr_t arch_sp(const ucontext_t *context)
+{
+    return context->uc_mcontext.sp;
+}
+
+static inline bool arch_is_frameless(const ucontext_t *context, uintptr_t caller_sp)
+{
+    return caller_sp == arch_sp(context);
+}
+
+static inline uintptr_t *arch_link_register(ucontext_t *context)
+{
+    return (uintptr_t *)&context->uc_mcontext.regs[30];
+}
+
+static inline long arch_restarted_syscall(const ucontext_t *context, uintptr_t arguments[2])
+{
+    bool at_svc = *(const uint32_t *)arch_pc(context) == 0xD4000001;
+
+    arguments[0] = context->uc_mcontext.regs[0];
+    arguments[1] = context->uc_mcontext.regs[1];
+    return at_svc ? (long)context->uc_mcontext.regs[8] : -1;
+}
+
+static inline bool arch_is_at_breakpoint(const ucontext_t *context)
+{
+    return *(const uint32_t *)arch_pc(context) == 0xD4200000;
+}
+
+#endif

@@ -1,0 +1,132 @@
+/* What the host HAL needs to know of x86-64. arch.h says what each part is for. */
+#ifndef SMPK_HAL_POSIX_X86_64_H
+#define SMPK_HAL_POSIX_X86_64_H
+
+#include <asm/hwcap2.h>
+#include <asm/prctl.h>
+#include <sys/auxv.h>
+
+/* glibc's descriptor starts at the thread pointer. These words follow its pointer to itself. */
+#define ARCH_TCB_COPY_FROM 0x18 /* threading flag, stack and pointer guards */
+#define ARCH_TCB_COPY_TO 0x50
+#define ARCH_TCB_DTV 8
+#define ARCH_TCB_THREADED_FLAG 0x18
+
+static inline long arch_syscall(long number, long a, long b, long c, long d)
+{
+    register long r10 __asm__("r10") = d;
+
+    __asm__ volatile("syscall"
+                     : "+a"(number)
+                     : "D"(a), "S"(b), "d"(c), "r"(r10)
+                     : "rcx", "r11", "memory");
+    return number;
+}
+
+static inline void *arch_thread_pointer(void)
+{
+    void *pointer;
+
+    __asm__ volatile("mov %%fs:0, %0" : "=r"(pointer));
+    return pointer;
+}
+
+static inline bool arch_can_write_thread_pointer(void)
+{
+    return getauxval(AT_HWCAP2) & HWCAP2_FSGSBASE;
+}
+
+static inline void arch_set_thread_pointer(void *pointer, bool directly)
+{
+    if (directly)
+        __asm__ volatile("wrfsbase %0" : : "r"(pointer) : "memory");
+    else
+        arch_syscall(SYS_arch_prctl, ARCH_SET_FS, (long)pointer, 0, 0);
+}
+
+static inline void arch_pause(void)
+{
+    __builtin_ia32_pause();
+}
+
+static inline uintptr_t arch_valgrind_request(const uintptr_t request[6])
+{
+    uintptr_t answer = 0;
+
+    __asm__ volatile("rolq $3, %%rdi; rolq $13, %%rdi; rolq $61, %%rdi; rolq $51, %%rdi\n\t"
+                     "xchgq %%rbx, %%rbx"
+                     : "+d"(answer)
+                     : "a"(request)
+                     : "cc", "memory");
+    return answer;
+}
+
+/* Floating-point modes and flags, packed: MXCSR, then the x87 control and status words. */
+static inline uint64_t arch_fp_state(void)
+{
+    uint32_t mxcsr;
+    uint16_t control, status;
+
+    __asm__ volatile("stmxcsr %0; fnstcw %1; fnstsw %2" : "=m"(mxcsr), "=m"(control), "=a"(status));
+    return mxcsr | (uint64_t)control << 32 | (uint64_t)(status & 0xFF) << 48;
+}
+
+static inline void arch_set_fp_state(uint64_t state, uint64_t present)
+{
+    uint32_t mxcsr = (uint32_t)state;
+
+    __asm__ volatile("ldmxcsr %0" : : "m"(mxcsr));
+    if (state >> 32 != present >> 32) {
+        /* The status word can be written only with the rest; all registers are tagged empty. */
+        uint32_t environment[7] = {(uint16_t)(state >> 32), (uint16_t)(state >> 48), 0xFFFF};
+
+        __asm__ volatile("fldenv %0" : : "m"(environment));
+    }
+}
+
+static inline void *arch_first_frame(void *top, void (*start)(void))
+{
+    uintptr_t *frame = (uintptr_t *)top - 9;
+
+    __builtin_memset(frame, 0, 9 * sizeof *frame);
+    frame[4] = (uintptr_t)start; /* rbx */
+    frame[6] = (uintptr_t)smpk_arch_start;
+    return frame;
+}
+
+static inline uintptr_t arch_pc(const ucontext_t *context)
+{
+    return (uintptr_t)context->uc_mcontext.gregs[REG_RIP];
+}
+
+static inline uintptr_t arch_sp(const ucontext_t *context)
+{
+    return (uintptr_t)context->uc_mcontext.gregs[REG_RSP];
+}
+
+static inline bool arch_is_frameless(const ucontext_t *context, uintptr_t caller_sp)
+{
+    return caller_sp == arch_sp(context) + 8;
+}
+
+static inline uintptr_t *arch_link_register(ucontext_t *context)
+{
+    (void)context;
+    return NULL;
+}
+
+static inline long arch_restarted_syscall(const ucontext_t *context, uintptr_t arguments[2])
+{
+    const unsigned char *code = (const unsigned char *)arch_pc(context);
+
+    arguments[0] = (uintptr_t)context->uc_mcontext.gregs[REG_RDI];
+    arguments[1] = (uintptr_t)context->uc_mcontext.gregs[REG_RSI];
+    return code[0] == 0x0F && code[1] == 0x05 ? context->uc_mcontext.gregs[REG_RAX] : -1;
+}
+
+static inline bool arch_is_at_breakpoint(const ucontext_t *context)
+{
+    return *(const unsigned char *)arch_pc(context) == 0xCC;
+}
+
+#endif

@@ -1,0 +1,43 @@
+/* Contexts on the host: a stack, thread-local storage, and what the tools need to know of both. */
+#ifndef SMPK_HAL_POSIX_CONTEXT_H
+#define SMPK_HAL_POSIX_CONTEXT_H
+
+#include "kernel/process.h"
+
+/* False for a host thread's own context. */
+static inline bool context_is_kernel_thread(const struct hal_context *context)
+{
+    return context && context->tls;
+}
+
+static inline struct process_struct *process_of(struct hal_context *context)
+{
+    return (struct process_struct *)context;
+}
+
+/* Between these the thread is neither switched out nor stopped, unless it blocks in the kernel. */
+void smpk_context_hold(void);
+void smpk_context_unhold(void);
+
+/* Masked. Saves the caller in `from` and resumes `to` on this host thread. */
+void smpk_context_swap(struct hal_context *from, struct hal_context *to);
+
+/* Lets a host thread's own context be the `from` of a swap, and later be returned to. */
+struct hal_context *smpk_context_make_home(struct host_cpu *cpu);
+void smpk_context_unmake_home(void);
+
+/* Abandons the calling thread, and resumes the home context of the host thread that runs it. */
+_Noreturn void smpk_context_go_home(void);
+
+void smpk_context_destroy(struct hal_context *context);
+
+/* Runs the caller on the thread-local storage of another. Returns what to pass to undo that. */
+void *smpk_context_borrow_tls(void *thread_pointer);
+
+/* Runs the C++ thread_local destructors of the threads that a run's end cut off. */
+void smpk_context_end_abandoned(void);
+
+/* Shows LeakSanitizer the stacks of the threads that are alive as the process exits. */
+void smpk_context_show_stacks(void);
+
+#endif

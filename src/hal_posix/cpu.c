@@ -1,0 +1,181 @@
+#include "cpu.h"
+
+#include "context.h"
+#include "host.h"
+#include "run.h"
+
+#include <pthread.h>
+
+/* Beyond this many turns the holder has probably lost its host core. */
+enum { SPINS_BEFORE_YIELD = 200 };
+
+struct host_cpu smpk_host_cpus[NUM_CPUS];
+
+static struct {
+    _Alignas(64) pthread_spinlock_t lock;
+    const struct host_cpu *holder;
+    uint32_t to_interrupt; /* CPUs; told after the unlock, so that they do not wake to spin */
+    bool booting;          /* they are not told before every static thread exists */
+} hardware_mutex;
+
+void smpk_hardware_mutex_init(void)
+{
+    pthread_spin_init(&hardware_mutex.lock, PTHREAD_PROCESS_PRIVATE);
+}
+
+bool smpk_hardware_mutex_is_mine(void)
+{
+    return hardware_mutex.holder == smpk_hal_self()->cpu;
+}
+
+static __attribute__((noinline)) void spin_for_lock(void)
+{
+    for (unsigned spins = 1; pthread_spin_trylock(&hardware_mutex.lock); spins++) {
+        /* Watch without writing, so as not to take the cache line from the holder. */
+        do
+            arch_pause();
+        while (*(const struct host_cpu *volatile *)&hardware_mutex.holder &&
+               ++spins % SPINS_BEFORE_YIELD);
+        if (spins % SPINS_BEFORE_YIELD == 0)
+            smpk_host_yield();
+    }
+}
+
+void smpk_hardware_mutex_take(void)
+{
+    struct hal_context *self = smpk_hal_current;
+
+    self->wants_lock = true;
+    if (pthread_spin_trylock(&hardware_mutex.lock))
+        spin_for_lock();
+    hardware_mutex.holder = self->cpu;
+}
+
+void smpk_hal_lock(void)
+{
+    smpk_hardware_mutex_take();
+    if (smpk_this_run.stopping && context_is_kernel_thread(smpk_hal_current)) {
+        smpk_hal_unlock();
+        smpk_cpu_leave();
+    }
+}
+
+void smpk_hal_unlock(void)
+{
+    const struct mode *mode = smpk_this_run.mode;
+    uint32_t cpus = hardware_mutex.booting ? 0 : hardware_mutex.to_interrupt;
+
+    hardware_mutex.to_interrupt &= ~cpus;
+    hardware_mutex.holder = NULL;
+    pthread_spin_unlock(&hardware_mutex.lock);
+    for (; cpus && mode; cpus &= cpus - 1)
+        mode->interrupt((unsigned)__builtin_ctz(cpus), CAUSE_KERNEL);
+    smpk_hal_current->wants_lock = false;
+}
+
+void smpk_hal_interrupt_cpu(unsigned cpu)
+{
+    hardware_mutex.to_interrupt |= UINT32_C(1) << cpu;
+}
+
+void smpk_hal_relax(void)
+{
+    if (smpk_this_run.stopping && context_is_kernel_thread(smpk_hal_current))
+        smpk_cpu_leave();
+    if (context_is_kernel_thread(smpk_hal_current))
+        smpk_this_run.mode->relax();
+    else
+        smpk_host_yield();
+}
+
+bool smpk_cpu_boot(void)
+{
+    struct run *run = &smpk_this_run;
+    struct boot_options options = {run->config.cpus, run->config.tick_us * NS_PER_US,
+                                   .repeatable = run->config.mode == SMPK_MODE_SEEDED};
+
+    smpk_hal_lock();
+    hardware_mutex.booting = true;
+    smpk_hal_unlock();
+
+    int error = smpk_kernel_boot(&options);
+    if (!error)
+        error = run->create_threads(run->arg);
+    if (error)
+        smpk_run_refused("memory for the first threads", error);
+
+    smpk_hal_lock();
+    hardware_mutex.booting = false;
+    smpk_hal_unlock();
+    return !error;
+}
+
+void smpk_cpu_run(unsigned id)
+{
+    smpk_hal_lock();
+    if (smpk_this_run.stopping) {
+        smpk_hal_unlock();
+        return;
+    }
+
+    struct hal_context *idle = smpk_kernel_idle_context(id);
+    idle->cpu = &smpk_host_cpus[id];
+    smpk_context_swap(smpk_hal_current, idle);
+}
+
+void smpk_cpu_leave(void)
+{
+    smpk_context_go_home();
+}
+
+void smpk_cpu_wait_for_host_lock(void)
+{
+    struct process_struct *self = process_self();
+    struct deadline deadline = smpk_deadline_after(smpk_tick_ns());
+    bool was_disabled = self->cancel_disabled;
+
+    smpk_hal_lock();
+    self->was_masked = false;
+    self->cancel_disabled = true;
+    smpk_wait(self, NULL, WAIT_HOST_LOCK, &deadline);
+    self->cancel_disabled = was_disabled;
+    smpk_hal_unlock();
+}
+
+void smpk_cpu_take_interrupts(void)
+{
+    struct hal_context *self = smpk_hal_current;
+    int saved_errno = errno;
+    unsigned causes = atomic_exchange(&self->cpu->pending, 0);
+
+    if (causes & CAUSE_STOP)
+        smpk_cpu_leave();
+    if (causes & CAUSE_DEVICE)
+        smpk_irq_serve();
+    smpk_kernel_interrupt(causes & CAUSE_TICK);
+    errno = saved_errno;
+}
+
+void smpk_hal_take_pending(void)
+{
+    struct hal_context *self = smpk_hal_current;
+
+    if (self->holds || !context_is_kernel_thread(self))
+        return;
+
+    /* The last look is unmasked, or a cause that came just before would wait for the next tick. */
+    while (atomic_load(&self->cpu->pending)) {
+        self->masked = true;
+        smpk_cpu_take_interrupts();
+        self->masked = false;
+    }
+    if (smpk_thread_must_exit(self))
+        smpk_thread_cancelled();
+}
+
+void smpk_hal_idle(void)
+{
+    smpk_hal_mask();
+    smpk_this_run.mode->idle();
+    smpk_hal_restore(false);
+}

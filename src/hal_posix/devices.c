@@ -1,0 +1,139 @@
+/* The simulated interrupt controller. */
+#include "context.h"
+#include "kernel/scheduler.h"
+#include "parts.h"
+#include "run.h"
+
+enum { LINES = 32 };
+
+static _Atomic uint32_t routes[LINES]; /* the CPUs that may serve a line; none while it is held */
+static _Atomic uint32_t open_lines;    /* those with a route */
+static atomic_ulong raised[LINES];
+
+/* A raise that smpk_irq_raise_after has put off. */
+struct later {
+    struct timeout timeout;
+    struct later *next_spare;
+    unsigned irq;
+};
+static struct later *spare; /* locked */
+
+void smpk_devices_clear(void)
+{
+    for (int irq = 0; irq < LINES; irq++)
+        routes[irq] = raised[irq] = 0;
+    open_lines = 0;
+    spare = NULL;
+}
+
+bool smpk_devices_in_use(void)
+{
+    return open_lines != 0;
+}
+
+static void deliver(unsigned irq)
+{
+    const struct mode *mode = smpk_this_run.mode;
+    uint32_t cpus = routes[irq];
+
+    if (mode && cpus && raised[irq])
+        mode->interrupt_any(cpus, CAUSE_DEVICE);
+}
+
+/* An open line counts, so a slow host loses nothing. A held one latches, as hardware does. */
+static void raise_line(unsigned irq)
+{
+    if (routes[irq])
+        raised[irq]++;
+    else
+        atomic_compare_exchange_strong(&raised[irq], &(unsigned long){0}, 1);
+    deliver(irq);
+}
+
+int smpk_hal_irq_route(unsigned irq, uint32_t cpu_mask)
+{
+    routes[irq] = cpu_mask;
+    open_lines = (open_lines & ~(UINT32_C(1) << irq)) | (uint32_t)(cpu_mask != 0) << irq;
+    deliver(irq);
+    return 0;
+}
+
+int smpk_hal_irq_claim(void)
+{
+    for (uint32_t lines = open_lines; lines; lines &= lines - 1) {
+        int irq = __builtin_ctz(lines);
+
+        if ((routes[irq] >> smpk_hal_current->cpu->id & 1) && raised[irq]) {
+            raised[irq]--;
+            return irq;
+        }
+    }
+    return -1;
+}
+
+bool smpk_hal_irq_possible(void)
+{
+    /* In this order, a host thread that raises a line and exits is seen one way or the other. */
+    if (open_lines && smpk_this_run.mode->outsiders_may_raise())
+        return true;
+    for (uint32_t lines = open_lines; lines; lines &= lines - 1)
+        if (raised[__builtin_ctz(lines)])
+            return true;
+    return false;
+}
+
+static int check_raise(unsigned irq)
+{
+    if (irq >= LINES)
+        return EINVAL;
+    if (!smpk_this_run.mode || smpk_this_run.stopping)
+        return ESRCH;
+    return smpk_hal_seeded && !context_is_kernel_thread(smpk_hal_current) ? EPERM : 0;
+}
+
+/* It takes no lock, so a signal handler may call it. */
+int smpk_irq_raise(unsigned irq)
+{
+    int error = check_raise(irq);
+
+    if (error)
+        return error;
+    kernel_checkpoint();
+
+    bool was_masked = smpk_hal_mask();
+    raise_line(irq);
+    smpk_hal_restore(was_masked);
+    return 0;
+}
+
+static void raise_later(struct timeout *timeout)
+{
+    struct later *later = CONTAINER_OF(timeout, struct later, timeout);
+
+    raise_line(later->irq);
+    later->next_spare = spare;
+    spare = later;
+}
+
+int smpk_irq_raise_after(unsigned irq, uint64_t nanoseconds)
+{
+    int error = check_raise(irq);
+
+    if (error)
+        return error;
+
+    struct process_struct *self = kernel_enter();
+    if (!smpk_this_run.mode || smpk_this_run.stopping)
+        return smpk_kernel_leave(self, ESRCH);
+
+    /* Unlike a board's, the host's allocator may be called locked. */
+    struct later *later = spare ? spare : smpk_memory_for_run(sizeof *later);
+    if (!later)
+        return smpk_kernel_leave(self, ENOMEM);
+    spare = later->next_spare;
+    later->irq = irq;
+    smpk_timeout_start(&later->timeout,
+                       time_add(smpk_hal_now(), nanoseconds > NEVER ? NEVER : (int64_t)nanoseconds),
+                       raise_later);
+    return smpk_kernel_leave(self, 0);
+}

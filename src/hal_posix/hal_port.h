@@ -1,0 +1,129 @@
+/* The Linux port's constants, types and fast paths. kernel/hal.h gives the contracts. */
+#ifndef SMPK_HAL_PORT_H
+#define SMPK_HAL_PORT_H
+
+#include <signal.h>
+#include <stdatomic.h>
+
+#define NUM_CPUS 32
+#define MAX_PROCS SMPK_MAX_PROCS
+#define DEFAULT_STACK_SIZE SMPK_STACK_SIZE
+#define IDLE_STACK_SIZE ((size_t)256 * 1024) /* interrupt handlers run on it */
+#define MIN_STACK_SIZE 200
+#define MAX_KEYS 1024
+#define MAX_DESCRIPTORS 256
+#define DEFAULT_MESSAGE_SIZE 8192
+#define CLOCK_RESOLUTION_NS 1
+
+/* Why a CPU is interrupted. */
+enum {
+    CAUSE_TICK = 1,
+    CAUSE_KERNEL = 2, /* a timeout is due, or another CPU wants this one to choose again */
+    CAUSE_DEVICE = 4,
+    CAUSE_STOP = 8,
+};
+
+struct host_cpu {
+    _Alignas(64) atomic_uint pending; /* CAUSE_ bits */
+    unsigned id;
+    atomic_bool in_host_call; /* its thread is in one of the calls that keep ticks out */
+    struct hal_context *home; /* of the host thread that runs this CPU */
+};
+
+struct host_stack {
+    char *lowest; /* NULL if there is none */
+    size_t size;
+    bool is_ours; /* mapped here, above a guard; else the program's own memory */
+    uintptr_t valgrind_id;
+};
+
+struct hal_context {
+    void *sp;
+    void *thread_pointer;
+    uint64_t fp_state;
+    uint64_t blocked_signals;
+    struct host_cpu *volatile cpu;
+    volatile bool masked;     /* a flag, not sigprocmask, which would cost more than a switch */
+    volatile bool wants_lock; /* it is taking, holding or releasing the hardware mutex */
+    volatile unsigned holds;  /* while not zero, the thread counts as inside the C library */
+    struct host_stack stack;
+    struct tls *tls; /* NULL for a host thread's own context */
+    void *asan_fake_stack;
+};
+
+/* Each kernel thread has its own thread-local storage, so this needs no care about migration. */
+extern _Thread_local struct hal_context *smpk_hal_current
+    __attribute__((tls_model("initial-exec")));
+extern bool smpk_hal_seeded;
+extern bool smpk_hal_tracing;
+
+struct hal_context *smpk_hal_adopt_host_thread(void);
+void smpk_hal_take_pending(void);
+void smpk_hal_seeded_checkpoint(const void *site);
+uint64_t smpk_hal_seeded_counter(void);
+void smpk_hal_record(enum trace_event event, int process, int other, uintptr_t detail);
+
+static inline struct hal_context *smpk_hal_self(void)
+{
+    return __builtin_expect(!smpk_hal_current, 0) ? smpk_hal_adopt_host_thread() : smpk_hal_current;
+}
+
+static inline bool smpk_hal_mask(void)
+{
+    struct hal_context *self = smpk_hal_self();
+    bool was_masked = self->masked;
+
+    self->masked = true;
+    atomic_signal_fence(memory_order_seq_cst);
+    return was_masked;
+}
+
+static inline void smpk_hal_restore(bool was_masked)
+{
+    struct hal_context *self = smpk_hal_current;
+
+    atomic_signal_fence(memory_order_seq_cst);
+    self->masked = was_masked;
+    atomic_signal_fence(memory_order_seq_cst);
+    if (!was_masked && atomic_load_explicit(&self->cpu->pending, memory_order_relaxed))
+        smpk_hal_take_pending();
+}
+
+static inline bool smpk_hal_cas(unsigned long *word, unsigned long expected, unsigned long desired)
+{
+    return __atomic_compare_exchange_n(word, &expected, desired, false, __ATOMIC_SEQ_CST,
+                                       __ATOMIC_SEQ_CST);
+}
+
+static inline unsigned long smpk_hal_load(const unsigned long *word)
+{
+    return __atomic_load_n(word, __ATOMIC_ACQUIRE);
+}
+
+static inline void smpk_hal_checkpoint(const void *site)
+{
+    if (__builtin_expect(smpk_hal_seeded, 0))
+        smpk_hal_seeded_checkpoint(site);
+}
+
+static inline uint64_t smpk_hal_counter(void)
+{
+    if (__builtin_expect(smpk_hal_seeded, 0))
+        return smpk_hal_seeded_counter();
+#ifdef __x86_64__
+    return __builtin_ia32_rdtsc();
+#else
+    uint64_t count;
+
+    __asm__ volatile("mrs %0, cntvct_el0" : "=r"(count));
+    return count;
+#endif
+}
+
+static inline void smpk_hal_trace(enum trace_event event, int process, int other, uintptr_t detail)
+{
+    if (__builtin_expect(smpk_hal_tracing, 0))
+        smpk_hal_record(event, process, other, detail);
+}
+
+#endif

@@ -1,0 +1,20 @@
+/* What the program is told about the machine and the process that it runs in. */
+#include "context.h"
+#include "host.h"
+#include "kernel/scheduler.h"
+
+#include <unistd.h>
+
+/* gettid() gives a CPU's host thread, and the caller may have moved to another CPU since. */
+bool smpk_hal_is_own_pid(pid_t pid)
+{
+    return pid > 0 && arch_syscall(SYS_tgkill, getpid(), pid, 0, 0) == 0;
+}
+
+long smpk_sysconf(int name)
+{
+    bool asks_for_cpus = name == _SC_NPROCESSORS_ONLN || name == _SC_NPROCESSORS_CONF;
+
+    return asks_for_cpus && context_is_kernel_thread(smpk_hal_current) ? smpk_cpu_count()
+                                                                       : sysconf(name);
+}

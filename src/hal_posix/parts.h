@@ -1,0 +1,30 @@
+/* What the HAL's small files offer to the rest of it, beyond kernel/hal.h. */
+#ifndef SMPK_HAL_POSIX_PARTS_H
+#define SMPK_HAL_POSIX_PARTS_H
+
+#include "kernel/hal.h"
+
+/* devices.c. Locked: forgets the lines' routes and what was raised. */
+void smpk_devices_clear(void);
+bool smpk_devices_in_use(void);
+
+/* memory.c. Blocks that are freed as the run ends, like those that smpk_hal_alloc gave threads. */
+void *smpk_memory_for_run(size_t size);
+void smpk_memory_free_run(void);
+
+/* host_calls.c. The shared library's function that one of ours, of the same name, stands before. */
+void *smpk_next_definition(void *_Atomic *cache, const char *name);
+#define NEXT_DEFINITION(name)                                    \
+    (__extension__({                                             \
+        static void *_Atomic cache;                              \
+        (__typeof__(name) *)smpk_next_definition(&cache, #name); \
+    }))
+
+/* Does nothing, but a call makes the linker take those functions even if a sanitizer has its own.
+ */
+void smpk_host_calls_link(void);
+
+/* symbols.c. Async-signal-safe, and false if the symbol table has no object at `address`. */
+bool smpk_symbol_at(const void *address, char *name, size_t name_size, size_t *offset);
+
+#endif

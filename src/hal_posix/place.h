@@ -1,0 +1,21 @@
+/* Where a signal has caught a thread, and so whether it may be switched out or abandoned there. */
+#ifndef SMPK_HAL_POSIX_PLACE_H
+#define SMPK_HAL_POSIX_PLACE_H
+
+#include "arch.h"
+
+/* Before a run: finds the system's libraries. Returns NULL, or why the program cannot run. */
+const char *smpk_place_survey(void);
+
+/* The rest are async-signal-safe. */
+
+/* Whether `pc` is in the C library or one of its kind, where a thread may hold a host lock. */
+bool smpk_place_is_system(uintptr_t pc);
+
+/* In the handler: whether the thread is in program code, or in a call that can hold no lock. */
+bool smpk_place_is_safe(const ucontext_t *context);
+
+/* In the handler: makes the library call in progress return into smpk_cpu_leave. */
+void smpk_place_evict_on_return(ucontext_t *context);
+
+#endif

@@ -1,0 +1,16 @@
+/* From the caller's config and the environment to settled settings. */
+#ifndef SMPK_HAL_POSIX_SETTINGS_H
+#define SMPK_HAL_POSIX_SETTINGS_H
+
+#include <smpk/smpk.h>
+
+enum { SETTINGS_COMPLAINT_SIZE = 256 };
+
+/*
+ * `given` may be NULL. `*schedules` comes in as the number that the caller asks to explore, or 0.
+ * Returns false with a complaint that names the setting, its value and what is allowed.
+ */
+bool smpk_settings_settle(const struct smpk_config *given, struct smpk_config *settled,
+                          uint64_t *schedules, char complaint[SETTINGS_COMPLAINT_SIZE]);
+
+#endif

@@ -1,0 +1,66 @@
+/* The names of the program's variables, from its own ELF symbol table. */
+#include "host.h"
+#include "parts.h"
+
+#include <fcntl.h>
+#include <string.h>
+#include <sys/auxv.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+static uintptr_t load_bias(const ElfW(Ehdr) * header, const char *file)
+{
+    const ElfW(Phdr) *segments = (const ElfW(Phdr) *)(file + header->e_phoff);
+
+    for (int i = 0; i < header->e_phnum; i++)
+        if (segments[i].p_type == PT_PHDR)
+            return getauxval(AT_PHDR) - segments[i].p_vaddr;
+    return 0;
+}
+
+static const char *find(const char *file, size_t file_size, uintptr_t address, size_t *offset)
+{
+    const ElfW(Ehdr) *header = (const ElfW(Ehdr) *)file;
+    const ElfW(Shdr) *sections = (const ElfW(Shdr) *)(file + header->e_shoff);
+
+    if (header->e_shoff + header->e_shnum * sizeof *sections > file_size)
+        return NULL;
+    address -= load_bias(header, file);
+    for (const ElfW(Shdr) *table = sections; table < sections + header->e_shnum; table++) {
+        const ElfW(Sym) *symbols = (const ElfW(Sym) *)(file + table->sh_offset);
+        size_t count = table->sh_type == SHT_SYMTAB ? table->sh_size / sizeof *symbols : 0;
+
+        for (const ElfW(Sym) *symbol = symbols; symbol < symbols + count; symbol++) {
+            *offset = address - symbol->st_value;
+            if (ELF64_ST_TYPE(symbol->st_info) == STT_OBJECT && *offset < symbol->st_size)
+                return file + sections[table->sh_link].sh_offset + symbol->st_name;
+        }
+    }
+    return NULL;
+}
+
+bool smpk_symbol_at(const void *address, char *name, size_t name_size, size_t *offset)
+{
+    long fd = arch_syscall(SYS_openat, AT_FDCWD, (long)"/proc/self/exe", O_CLOEXEC, 0);
+
+    if (fd < 0)
+        return false;
+
+    size_t size = (size_t)arch_syscall(SYS_lseek, fd, 0, SEEK_END, 0);
+    char *file = mmap(NULL, size, PROT_READ, MAP_PRIVATE, (int)fd, 0);
+    arch_syscall(SYS_close, fd, 0, 0, 0);
+    if (file == MAP_FAILED)
+        return false;
+
+    const char *found = find(file, size, (uintptr_t)address, offset);
+    if (found) {
+        /* gcc numbers a function's static variables: "lock.0". */
+        size_t length = strcspn(found, ".");
+
+        length = length < name_size ? length : name_size - 1;
+        memcpy(name, found, length);
+        name[length] = '\0';
+    }
+    munmap(file, size);
+    return found != NULL;
+}

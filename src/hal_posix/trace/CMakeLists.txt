@@ -1,0 +1,1 @@
+target_sources(smpkernel PRIVATE trace.c)

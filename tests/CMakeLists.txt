@@ -1,0 +1,40 @@
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "microblaze")
+    add_subdirectory(target)
+    return()
+endif()
+
+if(NOT TARGET smpkernel-cmocka)
+    message(FATAL_ERROR "The tests need cmocka: install libcmocka-dev, or pass -DBUILD_TESTING=OFF")
+endif()
+
+# smpk_test_program(NAME MODULE SOURCE...): a program built as a user would build it.
+function(smpk_test_program name module)
+    add_executable(${name} ${ARGN})
+    smpk_own_code(${name})
+    target_compile_definitions(${name} PRIVATE _GNU_SOURCE)
+    target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+    target_link_libraries(${name} PRIVATE smpkernel::${module} m)
+endfunction()
+
+# smpk_test(NAME PROGRAM [CPUS n...]): runs a program, once for each number of CPUs. These tests have
+# the label "kernel", and also run under valgrind and the sanitizers.
+function(smpk_test name program)
+    cmake_parse_arguments(arg "" "" CPUS ${ARGN})
+    if(NOT arg_CPUS)
+        set(arg_CPUS 1 4)
+    endif()
+    foreach(cpus IN LISTS arg_CPUS)
+        add_test(NAME ${name}.cpus${cpus} COMMAND ${program})
+        set_tests_properties(${name}.cpus${cpus} PROPERTIES
+            LABELS kernel TIMEOUT 600 ENVIRONMENT SMPK_CPUS=${cpus})
+    endforeach()
+endfunction()
+
+add_subdirectory(unit)
+add_subdirectory(services)
+add_subdirectory(host)
+add_subdirectory(xilkernel)
+add_subdirectory(seeded)
+add_subdirectory(trace)
+add_subdirectory(gdb)
+add_subdirectory(board)
