@@ -117,6 +117,11 @@ bool smpk_hal_irq_possible(void);
 void *smpk_hal_alloc(size_t size);
 void smpk_hal_free(void *memory);
 
+/* The serial port. Called unlocked. The read waits for a byte, or gives -1 if none can come. */
+
+void smpk_hal_console_write(const char *text, size_t size);
+int smpk_hal_console_read(void);
+
 /* Reports and the life of the system */
 
 /* Locked, and may be in a fault handler. Writes part of a report. */
