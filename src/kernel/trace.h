@@ -10,6 +10,8 @@ enum trace_event {
     TRACE_WAKE,      /* `other` was running when `process` was woken; detail: the wait's result */
     TRACE_IRQ_BEGIN, /* on top of `process`; detail: the line */
     TRACE_IRQ_END,
+    TRACE_TICK, /* the timer interrupt, on top of `process` */
+    TRACE_MARK, /* by `process`; detail: the text, which lasts only for the call */
 };
 
 /* Why a CPU chooses again. When two apply, the later one stands. */

@@ -18,3 +18,15 @@ bool smpk_trace_begin(const char *path, char complaint[SETTINGS_COMPLAINT_SIZE])
 void smpk_trace_end(void)
 {
 }
+
+void smpk_trace_save(void)
+{
+}
+
+void smpk_trace_discard(void)
+{
+}
+
+void smpk_trace_restart(void)
+{
+}
