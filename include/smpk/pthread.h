@@ -12,6 +12,8 @@ void smpk_pthread_exit(void *result) __attribute__((__noreturn__));
 int smpk_pthread_join(smpk_pthread_t thread, void **result);
 int smpk_pthread_tryjoin_np(smpk_pthread_t thread, void **result);
 int smpk_pthread_timedjoin_np(smpk_pthread_t thread, void **result, const struct timespec *until);
+int smpk_pthread_clockjoin_np(smpk_pthread_t thread, void **result, smpk_clockid_t clock_id,
+                              const struct timespec *until);
 int smpk_pthread_detach(smpk_pthread_t thread);
 smpk_pthread_t smpk_pthread_self(void);
 int smpk_pthread_equal(smpk_pthread_t a, smpk_pthread_t b);

@@ -155,8 +155,9 @@ void smpk_thread_end_run(int status)
 int smpk_thread_join(struct process_struct *self, struct process_struct *target, void **result,
                      const struct deadline *deadline)
 {
-    if (target == self)
-        return EDEADLK;
+    for (struct process_struct *p = self; p; p = first_waiter(&p->joiner))
+        if (p == target)
+            return EDEADLK;
     if (first_waiter(&target->joiner))
         return EINVAL;
     if (target->state == PROC_DEAD) {
@@ -184,12 +185,18 @@ int smpk_pthread_join(smpk_pthread_t thread, void **result)
     return join(thread, result, NULL);
 }
 
-int smpk_pthread_timedjoin_np(smpk_pthread_t thread, void **result, const struct timespec *until)
+int smpk_pthread_clockjoin_np(smpk_pthread_t thread, void **result, smpk_clockid_t clock_id,
+                              const struct timespec *until)
 {
-    struct deadline deadline = smpk_deadline(CLOCK_REALTIME, until);
+    struct deadline deadline = smpk_deadline(clock_id, until);
 
     cancellation_point();
-    return join(thread, result, &deadline);
+    return is_wait_clock(clock_id) ? join(thread, result, until ? &deadline : NULL) : EINVAL;
+}
+
+int smpk_pthread_timedjoin_np(smpk_pthread_t thread, void **result, const struct timespec *until)
+{
+    return smpk_pthread_clockjoin_np(thread, result, CLOCK_REALTIME, until);
 }
 
 int smpk_pthread_tryjoin_np(smpk_pthread_t thread, void **result)
@@ -240,6 +247,9 @@ int smpk_pthread_setname_np(smpk_pthread_t thread, const char *name)
 
 int smpk_pthread_getname_np(smpk_pthread_t thread, char *name, size_t size)
 {
+    if (!name)
+        return EINVAL;
+
     struct process_struct *self = kernel_enter();
     struct process_struct *p = smpk_process_by_handle(thread);
 

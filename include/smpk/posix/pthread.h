@@ -47,6 +47,7 @@
 #define pthread_join smpk_pthread_join
 #define pthread_tryjoin_np smpk_pthread_tryjoin_np
 #define pthread_timedjoin_np smpk_pthread_timedjoin_np
+#define pthread_clockjoin_np smpk_pthread_clockjoin_np
 #define pthread_detach smpk_pthread_detach
 #define pthread_self smpk_pthread_self
 #define pthread_equal smpk_pthread_equal
