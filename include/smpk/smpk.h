@@ -11,6 +11,7 @@
 #include <sys/types.h>
 #include <time.h>
 
+#include "observe.h"
 #include "pthread.h"
 #include "semaphore.h"
 #include "types.h"

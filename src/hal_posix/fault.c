@@ -108,6 +108,8 @@ static void on_fault(int signal, siginfo_t *info, void *context)
         on_overflow(self, overflow, context);
         return;
     }
+    if (!survives && original->previous.sa_handler != SIG_DFL)
+        smpk_trace_save(); /* their handler, or ASan's, may never return */
     if (!survives && smpk_signal_pass_on(original, info, context))
         return;
 

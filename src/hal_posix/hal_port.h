@@ -55,7 +55,7 @@ struct hal_context {
 extern _Thread_local struct hal_context *smpk_hal_current
     __attribute__((tls_model("initial-exec")));
 extern bool smpk_hal_seeded;
-extern bool smpk_hal_tracing;
+extern bool smpk_hal_tracing __attribute__((visibility("hidden"))); /* one instruction to test */
 
 struct hal_context *smpk_hal_adopt_host_thread(void);
 void smpk_hal_take_pending(void);

@@ -1,4 +1,4 @@
-/* The names of the program's variables, from its own ELF symbol table. */
+/* The names of the program's variables and functions, from its own ELF symbol table. */
 #include "host.h"
 #include "parts.h"
 
@@ -31,8 +31,10 @@ static const char *find(const char *file, size_t file_size, uintptr_t address, s
         size_t count = table->sh_type == SHT_SYMTAB ? table->sh_size / sizeof *symbols : 0;
 
         for (const ElfW(Sym) *symbol = symbols; symbol < symbols + count; symbol++) {
+            int type = ELF64_ST_TYPE(symbol->st_info);
+
             *offset = address - symbol->st_value;
-            if (ELF64_ST_TYPE(symbol->st_info) == STT_OBJECT && *offset < symbol->st_size)
+            if ((type == STT_OBJECT || type == STT_FUNC) && *offset < symbol->st_size)
                 return file + sections[table->sh_link].sh_offset + symbol->st_name;
         }
     }

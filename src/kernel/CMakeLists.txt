@@ -2,4 +2,5 @@
 smpk_library(smpkernel
     barrier.c boot.c cancel.c clock.c cond.c irq.c key.c lock.c mailbox.c main.c mqueue.c mutex.c
     named_semaphore.c names.c once.c policy.c process.c report.c rwlock.c scheduler.c semaphore.c
-    shutdown.c spinlock.c sync_attr.c thread.c thread_attr.c timeout.c timer.c wait.c)
+    shutdown.c spinlock.c sync_attr.c thread.c thread_attr.c timeout.c timer.c wait.c
+    mark.c observe.c)

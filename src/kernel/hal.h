@@ -73,6 +73,9 @@ bool smpk_hal_context_create(struct hal_context *context, void *stack, size_t st
 /* The lowest address of the stack that the context really has, and its size. */
 void *smpk_hal_context_stack(const struct hal_context *context, size_t *size);
 
+/* Locked. The deepest that the context's stack has been since smpk_hal_context_create, in bytes. */
+size_t smpk_hal_stack_used(const struct hal_context *context);
+
 /* Unlocked, in a thread that is about to exit: ends its use of the C library. */
 void smpk_hal_context_finish(void);
 

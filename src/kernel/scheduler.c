@@ -17,7 +17,6 @@ static struct cpu cpus[NUM_CPUS];
 static struct ready_queue ready_queue;
 static unsigned cpu_count;
 static int64_t tick_ns;
-static struct run_time busy_time; /* of all threads, living or not */
 
 #define for_each_cpu(cpu) for (struct cpu * (cpu) = cpus; (cpu) < cpus + cpu_count; (cpu)++)
 
@@ -116,7 +115,7 @@ static void account(struct cpu *cpu)
         return;
     running->run_time.count += now - cpu->switched_at;
     if (!is_idle(running))
-        busy_time.count += now - cpu->switched_at;
+        cpu->busy_time.count += now - cpu->switched_at;
     cpu->switched_at = now;
 }
 
@@ -216,6 +215,8 @@ void smpk_kernel_interrupt(bool tick)
     struct process_struct *self = process_self();
 
     smpk_hal_lock();
+    if (tick)
+        smpk_hal_trace(TRACE_TICK, self->pid, NO_PID, 0);
     smpk_timeouts_expire();
     if (tick)
         request_reschedule(self->cpu,
@@ -275,7 +276,6 @@ void smpk_sched_clear(void (*destroy)(struct hal_context *))
         current_process[cpu->id] = NULL;
     }
     ready_queue = (struct ready_queue){0};
-    busy_time = (struct run_time){0};
     cpu_count = 0;
 }
 
@@ -289,16 +289,30 @@ struct process_struct *smpk_sched_idle(unsigned cpu)
     return &idle_process[cpu];
 }
 
-int64_t smpk_sched_run_time(struct process_struct *p)
+static int64_t in_ns(struct run_time *time)
 {
-    struct run_time *time = p ? &p->run_time : &busy_time;
-
-    for_each_cpu (cpu)
-        if (!p || current_process[cpu->id] == p)
-            account(cpu);
     time->ns += smpk_hal_counter_ns(time->count);
     time->count = 0;
     return time->ns;
+}
+
+int64_t smpk_sched_busy_time(unsigned cpu)
+{
+    account(&cpus[cpu]);
+    return in_ns(&cpus[cpu].busy_time);
+}
+
+int64_t smpk_sched_run_time(struct process_struct *p)
+{
+    int64_t sum = 0;
+
+    for_each_cpu (cpu) {
+        if (!p)
+            sum += smpk_sched_busy_time(cpu->id);
+        else if (current_process[cpu->id] == p)
+            account(cpu);
+    }
+    return p ? in_ns(&p->run_time) : sum;
 }
 
 bool smpk_sched_has_ready(void)

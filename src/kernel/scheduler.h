@@ -10,6 +10,7 @@ struct cpu {
     enum switch_reason reschedule;   /* why it must choose again on leaving the kernel */
     struct process_struct *incoming; /* the ready process that it was told to come for */
     uint64_t switched_at;            /* smpk_hal_counter */
+    struct run_time busy_time;       /* given to threads, living or not */
 };
 
 /* Masks and locks, and returns the caller. */
@@ -69,5 +70,8 @@ struct process_struct *smpk_sched_idle(unsigned cpu);
 
 /* The time for which `p` has had a CPU; for NULL, the sum over every thread so far. */
 int64_t smpk_sched_run_time(struct process_struct *p);
+
+/* The time for which that CPU has run threads. */
+int64_t smpk_sched_busy_time(unsigned cpu);
 
 #endif
