@@ -28,6 +28,8 @@ int smpk_pthread_getaffinity_np(smpk_pthread_t thread, size_t size, void *set);
 int smpk_pthread_setschedparam(smpk_pthread_t thread, int policy, const struct sched_param *param);
 int smpk_pthread_getschedparam(smpk_pthread_t thread, int *policy, struct sched_param *param);
 int smpk_pthread_setschedprio(smpk_pthread_t thread, int priority);
+int smpk_pthread_setconcurrency(int level);
+int smpk_pthread_getconcurrency(void);
 
 int smpk_pthread_attr_init(smpk_pthread_attr_t *attr);
 int smpk_pthread_attr_destroy(smpk_pthread_attr_t *attr);

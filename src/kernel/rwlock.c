@@ -26,8 +26,13 @@ static struct rwlock *valid(smpk_pthread_rwlock_t *public_rwlock)
     if (smpk_id_is_stale(rwlock->writer))
         rwlock->writer = 0;
     if (smpk_id_is_stale(rwlock->run_mark))
-        rwlock->readers = 0;
+        rwlock->readers = rwlock->waiting_writers = 0;
     return rwlock;
+}
+
+static void mark_run(struct rwlock *rwlock, const struct process_struct *p)
+{
+    rwlock->run_mark = p->id ? smpk_run_mark() : ID_OUTSIDE;
 }
 
 static bool try_grant(struct rwlock *rwlock, struct process_struct *p, bool writing)
@@ -37,7 +42,7 @@ static bool try_grant(struct rwlock *rwlock, struct process_struct *p, bool writ
     if (writing) {
         rwlock->writer = process_id(p);
     } else {
-        rwlock->run_mark = p->id ? smpk_run_mark() : ID_OUTSIDE;
+        mark_run(rwlock, p);
         rwlock->readers++;
         p->read_locks++;
     }
@@ -72,6 +77,8 @@ static int acquire(struct process_struct *self, struct rwlock *rwlock, bool writ
     struct process_struct *first = first_waiter(&rwlock->waiters);
     bool may_pass = !first || self->priority > first->priority || (!writing && self->read_locks);
 
+    if (self->in_handler && !deadline)
+        smpk_check_may_block(self, WAIT_RWLOCK);
     if (rwlock->writer == process_id(self))
         return EDEADLK;
     if (!writing && rwlock->readers == UINT_MAX)
@@ -80,10 +87,17 @@ static int acquire(struct process_struct *self, struct rwlock *rwlock, bool writ
         return 0;
 
     self->wait_data = writing ? rwlock : NULL;
+    if (!writing)
+        return smpk_wait(self, &rwlock->waiters, WAIT_RWLOCK, deadline);
+
+    if (!rwlock->readers)
+        mark_run(rwlock, self);
+    rwlock->waiting_writers++;
     int error = smpk_wait(self, &rwlock->waiters, WAIT_RWLOCK, deadline);
+    rwlock->waiting_writers--;
 
     /* A writer that gives up may have been all that kept readers waiting. */
-    if (error && writing)
+    if (error)
         admit_waiters(rwlock);
     return error;
 }
@@ -192,7 +206,7 @@ int smpk_pthread_rwlock_destroy(smpk_pthread_rwlock_t *public_rwlock)
     struct process_struct *self = kernel_enter();
     struct rwlock *rwlock = valid(public_rwlock);
 
-    if (!rwlock || rwlock->writer || rwlock->readers)
+    if (!rwlock || rwlock->writer || rwlock->readers || rwlock->waiting_writers)
         return smpk_kernel_leave(self, rwlock ? EBUSY : EINVAL);
     rwlock->destroyed = true;
     return smpk_kernel_leave(self, 0);

@@ -144,3 +144,19 @@ int smpk_pthread_getattr_np(smpk_pthread_t thread, smpk_pthread_attr_t *attr)
     FIELDS(attr)->detached = p->detached;
     return smpk_kernel_leave(self, 0);
 }
+
+/* Only a hint, which POSIX lets a kernel ignore if every thread has system scope. */
+static int concurrency;
+
+int smpk_pthread_setconcurrency(int level)
+{
+    if (level < 0)
+        return EINVAL;
+    concurrency = level;
+    return 0;
+}
+
+int smpk_pthread_getconcurrency(void)
+{
+    return concurrency;
+}

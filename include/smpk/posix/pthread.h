@@ -60,6 +60,8 @@
 #define pthread_setschedparam smpk_pthread_setschedparam
 #define pthread_getschedparam smpk_pthread_getschedparam
 #define pthread_setschedprio smpk_pthread_setschedprio
+#define pthread_setconcurrency smpk_pthread_setconcurrency
+#define pthread_getconcurrency smpk_pthread_getconcurrency
 #define pthread_attr_init smpk_pthread_attr_init
 #define pthread_attr_destroy smpk_pthread_attr_destroy
 #define pthread_attr_setdetachstate smpk_pthread_attr_setdetachstate
