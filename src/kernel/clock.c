@@ -3,7 +3,20 @@
 
 #include <sys/time.h>
 
-enum { THREAD_CLOCK_BASE = 0x10000 }; /* plus a pid: that thread's CPU-time clock */
+/* A thread's CPU-time clock is this bit above as much of its id as fits, pid included. */
+enum { THREAD_CLOCK = 0x40000000 };
+
+static smpk_clockid_t clock_of_thread(const struct process_struct *p)
+{
+    return THREAD_CLOCK | (smpk_clockid_t)(smpk_process_handle(p) % THREAD_CLOCK);
+}
+
+static struct process_struct *thread_of_clock(smpk_clockid_t clock_id)
+{
+    struct process_struct *p = smpk_process_at((int)((clock_id & ID_OUTSIDE) >> 1));
+
+    return p && clock_of_thread(p) == clock_id ? p : NULL;
+}
 
 int64_t smpk_ns_of(const struct timespec *time)
 {
@@ -59,8 +72,8 @@ static int64_t read_clock(smpk_clockid_t clock_id)
         ns = smpk_sched_run_time(NULL);
     else if (clock_id == CLOCK_THREAD_CPUTIME_ID)
         ns = smpk_sched_run_time(self);
-    else if (clock_id >= THREAD_CLOCK_BASE && smpk_process_at(clock_id - THREAD_CLOCK_BASE))
-        ns = smpk_sched_run_time(smpk_process_at(clock_id - THREAD_CLOCK_BASE));
+    else if (thread_of_clock(clock_id))
+        ns = smpk_sched_run_time(thread_of_clock(clock_id));
     smpk_kernel_leave(self, 0);
     return ns;
 }
@@ -102,9 +115,20 @@ int smpk_pthread_getcpuclockid(smpk_pthread_t thread, smpk_clockid_t *clock_id)
     struct process_struct *self = kernel_enter();
     const struct process_struct *p = smpk_process_by_handle(thread);
 
-    if (p)
-        *clock_id = THREAD_CLOCK_BASE + p->pid;
-    return smpk_kernel_leave(self, p ? 0 : ESRCH);
+    if (!p || !clock_id)
+        return smpk_kernel_leave(self, p ? EINVAL : ESRCH);
+    *clock_id = clock_of_thread(p);
+    return smpk_kernel_leave(self, 0);
+}
+
+int smpk_clock_getcpuclockid(int pid, smpk_clockid_t *clock_id)
+{
+    if (pid != 0 && !smpk_hal_is_own_pid(pid))
+        return ESRCH;
+    if (!clock_id)
+        return EINVAL;
+    *clock_id = CLOCK_PROCESS_CPUTIME_ID;
+    return 0;
 }
 
 int smpk_timespec_get(struct timespec *now, int base)

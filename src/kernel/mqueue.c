@@ -19,8 +19,9 @@ struct mqueue {
 };
 
 static struct descriptor {
-    struct mqueue *queue;
+    struct mqueue *queue; /* NULL until mq_open is done */
     int flags;
+    bool is_taken;
     bool opened_in_run;
 } descriptors[MAX_DESCRIPTORS];
 
@@ -58,17 +59,19 @@ static int make(const char *name, void *how, struct named **made)
     return 0;
 }
 
-/* Locked, and unlocks. */
-static int close_and_leave(struct process_struct *self, struct mqueue *queue, int result)
+/* Done before the name is looked up, so that an open which fails creates no queue. */
+static struct descriptor *take_descriptor(int flags)
 {
-    /* Nobody could end these waits after the last close. */
-    if (queue->named.opens == 1)
-        smpk_mailbox_release(&queue->box, EBADF);
+    struct process_struct *self = kernel_lock();
+    struct descriptor *taken = NULL;
 
-    struct named *unused = smpk_named_close(&queue->named);
+    for (int i = 0; i < MAX_DESCRIPTORS && !taken; i++)
+        if (!descriptors[i].is_taken)
+            taken = &descriptors[i];
+    if (taken)
+        *taken = (struct descriptor){NULL, flags, true, self->cpu != NULL};
     smpk_kernel_leave(self, 0);
-    smpk_hal_free(unused);
-    return errno_result(result);
+    return taken;
 }
 
 smpk_mqd_t smpk_mq_open(const char *name, int flags, ...)
@@ -86,18 +89,20 @@ smpk_mqd_t smpk_mq_open(const char *name, int flags, ...)
     }
     if ((flags & O_ACCMODE) == O_ACCMODE || !name || *name != '/')
         return errno_result(EINVAL);
-    if (errno_result(smpk_named_open(NAMED_QUEUE, name, flags, make, attr, &opened)))
-        return -1;
 
+    struct descriptor *descriptor = take_descriptor(flags);
+    if (!descriptor)
+        return errno_result(EMFILE);
+
+    int error = smpk_named_open(NAMED_QUEUE, name, flags, make, attr, &opened);
     struct process_struct *self = kernel_enter();
-    for (int i = 0; i < MAX_DESCRIPTORS; i++) {
-        if (!descriptors[i].queue) {
-            descriptors[i] = (struct descriptor){(struct mqueue *)opened, flags, self->cpu != NULL};
-            smpk_kernel_leave(self, 0);
-            return FIRST_DESCRIPTOR + i;
-        }
-    }
-    return close_and_leave(self, (struct mqueue *)opened, EMFILE);
+
+    if (error)
+        *descriptor = (struct descriptor){0};
+    else
+        descriptor->queue = (struct mqueue *)opened;
+    smpk_kernel_leave(self, 0);
+    return error ? errno_result(error) : FIRST_DESCRIPTOR + (int)(descriptor - descriptors);
 }
 
 int smpk_mq_close(smpk_mqd_t mq)
@@ -110,7 +115,14 @@ int smpk_mq_close(smpk_mqd_t mq)
 
     struct mqueue *queue = descriptor->queue;
     *descriptor = (struct descriptor){0};
-    return close_and_leave(self, queue, 0);
+    /* Nobody could end these waits after the last close. */
+    if (queue->named.opens == 1)
+        smpk_mailbox_release(&queue->box, EBADF);
+
+    struct named *unused = smpk_named_close(&queue->named);
+    smpk_kernel_leave(self, 0);
+    smpk_hal_free(unused);
+    return 0;
 }
 
 int smpk_mq_unlink(const char *name)
@@ -157,9 +169,16 @@ static int transfer(smpk_mqd_t mq, bool sending, struct message *message,
     struct mailbox *box = &descriptor->queue->box;
     if (sending ? message->size > box->message_size : message->size < box->message_size)
         return smpk_kernel_leave(self, EMSGSIZE);
+    if (!message->data && message->size)
+        return smpk_kernel_leave(self, EFAULT);
 
     bool nonblocking = descriptor->flags & O_NONBLOCK;
     const struct deadline *deadline = nonblocking ? &DEADLINE_PAST : until ? &timed : NULL;
+
+    /* Even with a message there: this mistake should not wait for a rare schedule to show. */
+    if (self->in_handler && !sending && !deadline)
+        smpk_check_may_block(self, WAIT_RECEIVE);
+
     int error = sending ? smpk_mailbox_send(self, box, message, deadline)
                         : smpk_mailbox_receive(self, box, message, deadline);
 

@@ -74,7 +74,7 @@ int smpk_thread_spawn(const struct thread_attr *attr, const char *name, void *(*
     return smpk_kernel_leave(self, 0);
 }
 
-static void check_is_thread(const char *misuse)
+void smpk_check_is_thread(const char *misuse)
 {
     const struct process_struct *self = process_self();
 
@@ -86,7 +86,7 @@ int smpk_pthread_create(smpk_pthread_t *thread, const smpk_pthread_attr_t *attr,
                         void *(*entry)(void *), void *arg)
 {
     kernel_checkpoint();
-    check_is_thread("misuse: pthread_create outside a run, or in an interrupt handler");
+    smpk_check_is_thread("misuse: pthread_create outside a run, or in an interrupt handler");
     if (!thread)
         return EINVAL;
     return smpk_thread_spawn(attr ? (const struct thread_attr *)attr : &THREAD_ATTR_DEFAULT, NULL,
@@ -117,7 +117,7 @@ void smpk_pthread_exit(void *result)
 {
     struct process_struct *self = process_self();
 
-    check_is_thread("misuse: pthread_exit outside a run, or in an interrupt handler");
+    smpk_check_is_thread("misuse: pthread_exit outside a run, or in an interrupt handler");
     self->cancel_disabled = true;
     self->killed = false;
     while (self->cleanup)

@@ -25,6 +25,9 @@ FITS(struct thread_attr, smpk_pthread_attr_t);
                           .magic = THREAD_ATTR_MAGIC,       \
                           .policy = SCHED_OTHER})
 
+/* Unlocked. Reports `misuse` if the caller is an interrupt handler, or outside a run. */
+void smpk_check_is_thread(const char *misuse);
+
 /* Unlocked. pthread_create, but also for boot code. `name` and `handle` may be NULL. */
 int smpk_thread_spawn(const struct thread_attr *attr, const char *name, void *(*entry)(void *),
                       void *arg, smpk_pthread_t *handle);

@@ -9,6 +9,9 @@
 
 #include <limits.h>
 
+/* The expiry of a timer set too far off to count, which must still not read as disarmed. */
+#define FAR_OFF (NEVER - 1)
+
 struct timer {
     struct queue waiter; /* its thread */
     struct timer *next;
@@ -57,6 +60,8 @@ static int64_t advance(struct deadline *expiry, int64_t interval, int64_t now)
     /* Counted from the first expiry and not from now, so that the period does not drift. */
     int64_t missed = (int64_t)((uint64_t)late / (uint64_t)interval);
     expiry->ns = time_add(time_add(expiry->ns, missed * interval), interval);
+    if (expiry->ns == NEVER)
+        expiry->ns = FAR_OFF;
     return missed + 1;
 }
 
@@ -66,10 +71,13 @@ static bool await_expiry(struct timer *timer)
     struct process_struct *self = kernel_enter();
     int64_t expiries = 0;
 
-    self->cancel_pending = false;
-    while (!timer->deleted &&
+    /* Each call starts as a new thread would. Between calls, only a kill can end this one. */
+    self->cancel_async = self->cancel_disabled = false;
+    while (!timer->deleted && !self->killed &&
            !(expiries = advance(&timer->expiry, timer->interval, smpk_hal_now())))
-        smpk_wait(self, &timer->waiter, WAIT_TIMER, &timer->expiry);
+        smpk_wait(self, &timer->waiter, WAIT_TIMER,
+                  timer->expiry.ns < FAR_OFF ? &timer->expiry : NULL);
+    self->cancel_pending = false;
     timer->overrun = expiries > INT_MAX ? INT_MAX : (int)expiries - 1;
     smpk_kernel_leave(self, 0);
     return expiries > 0;
@@ -83,8 +91,11 @@ static int start_thread(struct timer *timer)
 }
 
 /* The function may end its thread, as if it had a new one each time. */
-static void replace_thread(void *timer)
+static void replace_thread(void *arg)
 {
+    struct timer *timer = arg;
+
+    timer->attr.stack = NULL; /* this thread is still on it */
     if (start_thread(timer))
         smpk_report_failure(kernel_lock(), "no thread could be made for a timer");
 }
@@ -119,8 +130,7 @@ static int set_up(struct timer *timer, smpk_clockid_t clock_id, const struct sig
 
 int smpk_timer_create(smpk_clockid_t clock_id, struct sigevent *event, smpk_timer_t *id)
 {
-    if (!process_self()->id)
-        smpk_report_failure(kernel_lock(), "misuse: timer_create outside a run");
+    smpk_check_is_thread("misuse: timer_create outside a run, or in an interrupt handler");
     if (!is_wait_clock(clock_id))
         return errno_result(smpk_clock_getres(clock_id, NULL) ? EINVAL : ENOTSUP);
     if (!event || event->sigev_notify == SIGEV_SIGNAL)
@@ -195,9 +205,8 @@ int smpk_timer_settime(smpk_timer_t id, int flags, const struct itimerspec *sett
         get_setting(timer, old_setting);
     timer->expiry = flags & TIMER_ABSTIME ? smpk_deadline(timer->clock_id, &wanted.it_value)
                                           : smpk_deadline_after(value);
-    /* However far off, an armed timer must not read as disarmed. */
     if (!value || timer->expiry.ns == NEVER)
-        timer->expiry.ns = value ? NEVER - 1 : NEVER;
+        timer->expiry.ns = value ? FAR_OFF : NEVER;
     timer->interval = smpk_ns_of(&wanted.it_interval);
     smpk_wake_all(&timer->waiter, 0);
     return smpk_kernel_leave(self, 0);

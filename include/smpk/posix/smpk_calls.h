@@ -25,6 +25,7 @@
 #pragma redefine_extname clock_gettime smpk_clock_gettime
 #pragma redefine_extname clock_settime smpk_clock_settime
 #pragma redefine_extname clock_getres smpk_clock_getres
+#pragma redefine_extname clock_getcpuclockid smpk_clock_getcpuclockid
 #pragma redefine_extname gettimeofday smpk_gettimeofday
 #pragma redefine_extname timespec_get smpk_timespec_get
 #pragma redefine_extname time smpk_time
@@ -75,7 +76,6 @@
     smpk_does_not_provide_pthread_rwlockattr_setkind_np
 #pragma redefine_extname sched_getattr smpk_does_not_provide_sched_getattr
 #pragma redefine_extname sched_setattr smpk_does_not_provide_sched_setattr
-#pragma redefine_extname clock_getcpuclockid smpk_does_not_provide_clock_getcpuclockid
 #pragma redefine_extname mq_notify smpk_does_not_provide_mq_notify
 #pragma redefine_extname msgctl smpk_does_not_provide_msgctl
 #pragma redefine_extname msgget smpk_does_not_provide_msgget
