@@ -30,7 +30,10 @@ void smpk_thread_set_policy(struct process_struct *p, int policy, int priority)
     p->policy = policy;
     p->base_priority = priority;
     smpk_priority_update(p);
-    smpk_sched_change(p, p->priority, p->affinity, true);
+
+    /* POSIX: the owner of a mutex with a priority protocol keeps its place. */
+    if (!p->owned)
+        smpk_sched_change(p, p->priority, p->affinity, true);
 }
 
 /* What follows works on a thread named by handle. With `handle` 0, the lookup gives ESRCH. */

@@ -31,14 +31,14 @@ int smpk_sem_destroy(smpk_sem_t *public_sem)
     return errno_result(smpk_kernel_leave(self, error));
 }
 
-static int take_unit(smpk_sem_t *public_sem, const struct deadline *deadline)
+static int take_unit(smpk_sem_t *public_sem, const struct deadline *deadline, bool only_trying)
 {
     struct process_struct *self = kernel_lock();
     struct semaphore *sem = valid(public_sem);
     int error = 0;
 
     /* Even with a unit there: this mistake should not wait for a rare schedule to show. */
-    if (self->in_handler && !deadline)
+    if (self->in_handler && !only_trying)
         smpk_check_may_block(self, WAIT_SEMAPHORE);
     if (!sem)
         error = EINVAL;
@@ -52,14 +52,14 @@ static int take_unit(smpk_sem_t *public_sem, const struct deadline *deadline)
 int smpk_sem_wait(smpk_sem_t *sem)
 {
     cancellation_point();
-    return errno_result(take_unit(sem, NULL));
+    return errno_result(take_unit(sem, NULL, false));
 }
 
 int smpk_sem_trywait(smpk_sem_t *sem)
 {
     kernel_checkpoint();
 
-    int error = take_unit(sem, &DEADLINE_PAST);
+    int error = take_unit(sem, &DEADLINE_PAST, true);
     return errno_result(error == ETIMEDOUT ? EAGAIN : error);
 }
 
@@ -68,7 +68,7 @@ int smpk_sem_clockwait(smpk_sem_t *sem, smpk_clockid_t clock_id, const struct ti
     struct deadline deadline = smpk_deadline(clock_id, until);
 
     cancellation_point();
-    return errno_result(is_wait_clock(clock_id) ? take_unit(sem, &deadline) : EINVAL);
+    return errno_result(is_wait_clock(clock_id) ? take_unit(sem, &deadline, false) : EINVAL);
 }
 
 int smpk_sem_timedwait(smpk_sem_t *sem, const struct timespec *until)
