@@ -4,11 +4,20 @@
 
 #include "support.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define HOUR_MS (3600 * 1000)
 #define LARGEST_TIME \
     ((struct timespec){(time_t)(UINT64_MAX >> (65 - 8 * sizeof(time_t))), 999999999})
+
+/* Past and invalid ones, with what a call that would block answers. */
+enum { ODD_DEADLINES = 4 };
+static const struct {
+    struct timespec until;
+    int error;
+} odd_deadlines[ODD_DEADLINES] = {
+    {{0, 0}, ETIMEDOUT}, {{-5, 0}, ETIMEDOUT}, {{0, -1}, EINVAL}, {{0, 1000000000}, EINVAL}};
 
 /* For a test that changes its own priority or affinity. */
 #define all_cpus_test(f) smpk_unit_test_setup_teardown(f, use_all_cpus, use_all_cpus)
@@ -80,6 +89,12 @@ static inline void let_an_hour_pass(void)
     assert_ok(clock_settime(CLOCK_REALTIME, &later));
 }
 
+/* How long the waiter with this letter waits: a capital for ever, and any other for an hour. */
+static inline struct timespec patience_of(const char *letter)
+{
+    return *letter < 'a' ? LARGEST_TIME : in_ms(CLOCK_REALTIME, HOUR_MS);
+}
+
 /* A moment at about which two threads are to meet; the rounds of a test vary it. */
 static inline struct timespec soon(int round)
 {
@@ -89,6 +104,14 @@ static inline struct timespec soon(int round)
 static inline void sleep_until(const struct timespec *when)
 {
     assert_ok(clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, when, NULL));
+}
+
+/* Overwritten first, so that a late use by the kernel shows without a memory checker too. */
+static inline void scrap(void *object, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        ((volatile unsigned char *)object)[i] = 0xA5;
+    free(object);
 }
 
 static inline void init_mutex(pthread_mutex_t *mutex, int type, int protocol, int ceiling)
