@@ -7,7 +7,7 @@
  *   arch_pause, arch_valgrind_request
  * and, of a signal's context:
  *   arch_pc, arch_sp, arch_link_register (or NULL), arch_is_at_breakpoint
- *   arch_is_frameless        whether the interrupted function has put nothing on the stack
+ *   arch_leaf_return_address where the interrupted function returns to, if it has no frame
  *   arch_restarted_syscall   the number of the system call that it will make next, or -1
  */
 #ifndef SMPK_HAL_POSIX_ARCH_H

@@ -58,17 +58,24 @@ void smpk_context_unmake_home(void)
 
 void smpk_context_hold(void)
 {
-    smpk_hal_self()->holds++;
+    struct hal_context *self = smpk_hal_self();
+
+    if (!self->holds)
+        self->hold_ticks = 0;
+    self->holds++;
     atomic_signal_fence(memory_order_seq_cst);
+}
+
+void smpk_context_unhold_in_library(void)
+{
+    atomic_signal_fence(memory_order_seq_cst);
+    smpk_hal_current->holds--;
 }
 
 void smpk_context_unhold(void)
 {
-    struct hal_context *self = smpk_hal_self();
-
-    atomic_signal_fence(memory_order_seq_cst);
-    self->holds--;
-    smpk_hal_restore(self->masked);
+    smpk_context_unhold_in_library();
+    smpk_hal_restore(smpk_hal_current->masked);
 }
 
 static void tell_asan_of_arrival(struct hal_context *self)

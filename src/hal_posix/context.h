@@ -18,6 +18,7 @@ static inline struct process_struct *process_of(struct hal_context *context)
 /* Between these the thread is neither switched out nor stopped, unless it blocks in the kernel. */
 void smpk_context_hold(void);
 void smpk_context_unhold(void);
+void smpk_context_unhold_in_library(void); /* leaves pending interrupts for later */
 
 /* Masked. Saves the caller in `from` and resumes `to` on this host thread. */
 void smpk_context_swap(struct hal_context *from, struct hal_context *to);

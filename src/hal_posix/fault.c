@@ -102,6 +102,7 @@ static void on_fault(int signal, siginfo_t *info, void *context)
     bool survives = is_thread && smpk_this_run.survives_faults;
     uintptr_t overflow = is_thread ? overflow_address(self, info, context) : 0;
 
+    smpk_place_escape_fault();
     while (original->signal != signal)
         original++;
     if (overflow) {

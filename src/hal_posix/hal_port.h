@@ -46,6 +46,7 @@ struct hal_context {
     volatile bool masked;     /* a flag, not sigprocmask, which would cost more than a switch */
     volatile bool wants_lock; /* it is taking, holding or releasing the hardware mutex */
     volatile unsigned holds;  /* while not zero, the thread counts as inside the C library */
+    unsigned hold_ticks;      /* how long the present hold has lasted */
     struct host_stack stack;
     struct tls *tls; /* NULL for a host thread's own context */
     void *asan_fake_stack;

@@ -35,6 +35,7 @@ void *smpk_next_definition(void *_Atomic *cache, const char *name)
 
 void smpk_host_calls_link(void)
 {
+    smpk_host_streams_link();
 }
 
 static bool in_kernel_thread(void)
@@ -160,28 +161,4 @@ __attribute__((weak)) int sigprocmask(int how, const sigset_t *set, sigset_t *ol
 __attribute__((weak)) int pthread_sigmask(int how, const sigset_t *set, sigset_t *old)
 {
     return set_mask(NEXT_DEFINITION(pthread_sigmask), how, set, old);
-}
-
-/* Between these the thread holds a lock of the C library, just as if it were inside it. */
-
-__attribute__((weak)) void flockfile(FILE *file)
-{
-    smpk_context_hold();
-    NEXT_DEFINITION(flockfile)(file);
-}
-
-__attribute__((weak)) int ftrylockfile(FILE *file)
-{
-    smpk_context_hold();
-
-    int busy = NEXT_DEFINITION(ftrylockfile)(file);
-    if (busy)
-        smpk_context_unhold();
-    return busy;
-}
-
-__attribute__((weak)) void funlockfile(FILE *file)
-{
-    NEXT_DEFINITION(funlockfile)(file);
-    smpk_context_unhold();
 }

@@ -27,6 +27,7 @@ struct cpu_thread {
     int64_t lock_seen_at;
     volatile int64_t last_safe; /* when it was last caught outside the library */
     unsigned odd_mask_ticks;
+    unsigned stop_tries;
     atomic_bool is_reading; /* last seen blocked in the read of a library call */
 };
 

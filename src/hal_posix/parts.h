@@ -23,6 +23,7 @@ void *smpk_next_definition(void *_Atomic *cache, const char *name);
 /* Does nothing, but a call makes the linker take those functions even if a sanitizer has its own.
  */
 void smpk_host_calls_link(void);
+void smpk_host_streams_link(void);
 
 /* symbols.c. Async-signal-safe, and false if the symbol table has no object at `address`. */
 bool smpk_symbol_at(const void *address, char *name, size_t name_size, size_t *offset);

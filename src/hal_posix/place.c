@@ -3,6 +3,7 @@
 #include "host.h"
 
 #include <dlfcn.h>
+#include <gnu/lib-names.h>
 #include <string.h>
 #include <sys/auxv.h>
 #include <unwind.h>
@@ -13,6 +14,12 @@ static struct range {
     uintptr_t start, size;
 } system_code[MAX_RANGES];
 static int range_count;
+
+/* A thread can spend all its time in these. Called by the program itself, they are safe places. */
+static const char *const leaf_names[] = {"memset", "memcpy",  "memmove", "memcmp", "memchr",
+                                         "strlen", "strnlen", "strcmp",  "strchr", "strcpy"};
+#define LEAF_COUNT (sizeof leaf_names / sizeof *leaf_names)
+static void *leaves[LEAF_COUNT];
 
 struct survey {
     void *malloc, *asan;
@@ -63,37 +70,27 @@ bool smpk_place_is_system(uintptr_t pc)
     return false;
 }
 
-/* The walk from the interrupted frame out to the program's call. */
-struct walk {
-    uintptr_t interrupted_pc;
-    int frame_limit;
-    int frames; /* 0 until the interrupted one is found */
-    uintptr_t return_address, caller_sp;
-};
-
-static _Unwind_Reason_Code visit_frame(struct _Unwind_Context *frame, void *data)
+/* The start of the function that holds `pc`, or NULL. It only searches a table. */
+static void *function_at(uintptr_t pc)
 {
-    struct walk *walk = data;
-    uintptr_t pc = _Unwind_GetIP(frame);
-
-    if (!walk->frames) {
-        walk->frames = pc == walk->interrupted_pc;
-    } else if (!smpk_place_is_system(pc)) {
-        walk->return_address = pc;
-        walk->caller_sp = _Unwind_GetCFA(frame);
-        return _URC_END_OF_STACK;
-    } else if (++walk->frames > walk->frame_limit) {
-        return _URC_END_OF_STACK;
-    }
-    return _URC_NO_REASON;
+    return _Unwind_FindEnclosingFunction((void *)(pc + 1));
 }
 
-static struct walk walk_to_program(uintptr_t pc, int frame_limit)
+/* glibc writes these in assembly, with no frame and no lock. A sanitizer's versions have both. */
+static void find_leaves(void)
 {
-    struct walk walk = {.interrupted_pc = pc, .frame_limit = frame_limit};
+    void *libc = dlopen(LIBC_SO, RTLD_LAZY | RTLD_NOLOAD);
 
-    _Unwind_Backtrace(visit_frame, &walk);
-    return walk;
+    for (size_t i = 0; libc && i < LEAF_COUNT; i++)
+        leaves[i] = function_at((uintptr_t)dlsym(libc, leaf_names[i]));
+    if (libc)
+        dlclose(libc);
+}
+
+static _Unwind_Reason_Code stop_at_once(struct _Unwind_Context *frame, void *data)
+{
+    (void)frame, (void)data;
+    return _URC_END_OF_STACK;
 }
 
 const char *smpk_place_survey(void)
@@ -103,11 +100,11 @@ const char *smpk_place_survey(void)
 
     /* Once is enough: these libraries are loaded with the program. */
     if (!range_count) {
-        survey = (struct survey){dlsym(RTLD_DEFAULT, "malloc"),
-                                 __asan_init ? dlsym(RTLD_DEFAULT, "__asan_get_report_pc") : NULL,
-                                 false};
+        survey.malloc = dlsym(RTLD_DEFAULT, "malloc");
+        survey.asan = __asan_init ? dlsym(RTLD_DEFAULT, "__asan_get_report_pc") : NULL;
         dl_iterate_phdr(survey_module, &survey);
-        walk_to_program(0, 0); /* the unwinder's first use is not async-signal-safe */
+        find_leaves();
+        _Unwind_Backtrace(stop_at_once, NULL); /* its first use is not async-signal-safe */
     }
     if (survey.asan_is_in_program || (__asan_init && !survey.asan))
         return "ASan's runtime is linked statically, so its locks cannot be told from the "
@@ -115,40 +112,83 @@ const char *smpk_place_survey(void)
     return NULL;
 }
 
-/*
- * A function that the program called, and that has no frame, has called nothing and so taken no
- * lock. That covers memset and its kin, in which a thread can spend all its time.
- */
-bool smpk_place_is_safe(const ucontext_t *context)
+__attribute__((no_sanitize_address)) bool smpk_place_is_safe(const ucontext_t *context)
 {
-    uintptr_t arguments[2];
-
     if (!smpk_place_is_system(arch_pc(context)))
         return true;
-    if (arch_restarted_syscall(context, arguments) >= 0)
-        return false;
 
-    struct walk walk = walk_to_program(arch_pc(context), 1);
-    return walk.return_address && arch_is_frameless(context, walk.caller_sp);
+    void *function = function_at(arch_pc(context));
+    for (size_t i = 0; function && i < LEAF_COUNT; i++)
+        if (function == leaves[i])
+            return !smpk_place_is_system(arch_leaf_return_address(context));
+    return false;
+}
+
+/* The walk from the interrupted frame out to the program's call. */
+struct walk {
+    uintptr_t interrupted_pc;
+    bool passed_handler;
+    uintptr_t return_address, caller_sp;
+};
+
+static _Unwind_Reason_Code visit_frame(struct _Unwind_Context *frame, void *data)
+{
+    struct walk *walk = data;
+    uintptr_t pc = _Unwind_GetIP(frame);
+
+    walk->passed_handler |= pc == walk->interrupted_pc;
+    if (!walk->passed_handler || smpk_place_is_system(pc))
+        return _URC_NO_REASON;
+    if (function_at(pc - 1)) {
+        walk->return_address = pc;
+        walk->caller_sp = _Unwind_GetCFA(frame);
+    }
+    return _URC_END_OF_STACK;
+}
+
+/* Some of glibc's assembly describes its frames wrongly, and then the unwinder faults. */
+static _Thread_local void **escape;
+
+void smpk_place_escape_fault(void)
+{
+    if (escape)
+        __builtin_longjmp(escape, 1);
+}
+
+static void walk_to_program(struct walk *walk)
+{
+    void *way_out[5];
+    uint64_t blocked = host_sigmask(SIG_UNBLOCK, signal_bit(SIGSEGV));
+
+    escape = way_out;
+    if (!__builtin_setjmp(way_out))
+        _Unwind_Backtrace(visit_frame, walk);
+    escape = NULL;
+    host_sigmask(SIG_SETMASK, blocked);
 }
 
 /* Sure but drastic, so it is kept for a thread that will never run again. */
-__attribute__((no_sanitize_address)) void smpk_place_evict_on_return(ucontext_t *context)
+__attribute__((no_sanitize_address)) bool smpk_place_evict_on_return(ucontext_t *context)
 {
-    struct walk walk = walk_to_program(arch_pc(context), 256);
+    struct walk walk = {.interrupted_pc = arch_pc(context)};
     uintptr_t *link_register = arch_link_register(context);
+    bool found = false;
 
+    walk_to_program(&walk);
     if (!walk.return_address || walk.return_address == (uintptr_t)smpk_arch_evicted)
-        return;
-    if (link_register && *link_register == walk.return_address)
+        return walk.return_address != 0;
+    if (link_register && *link_register == walk.return_address) {
         *link_register = (uintptr_t)smpk_arch_evicted;
+        found = true;
+    }
 
     /* The call's own copy is the one nearest to the caller's frame. */
     for (uintptr_t *slot = (uintptr_t *)walk.caller_sp - 1; (uintptr_t)slot >= arch_sp(context);
          slot--) {
         if (*slot == walk.return_address) {
             *slot = (uintptr_t)smpk_arch_evicted;
-            return;
+            return true;
         }
     }
+    return found;
 }

@@ -15,7 +15,10 @@ bool smpk_place_is_system(uintptr_t pc);
 /* In the handler: whether the thread is in program code, or in a call that can hold no lock. */
 bool smpk_place_is_safe(const ucontext_t *context);
 
-/* In the handler: makes the library call in progress return into smpk_cpu_leave. */
-void smpk_place_evict_on_return(ucontext_t *context);
+/* In the handler: makes the library call in progress return into smpk_cpu_leave, if it can. */
+bool smpk_place_evict_on_return(ucontext_t *context);
+
+/* In the fault handler: does not return if the fault is that function's. */
+void smpk_place_escape_fault(void);
 
 #endif

@@ -19,7 +19,11 @@
 enum {
     LOCK_PATIENCE = 50, /* ticks */
     ODD_MASK_PATIENCE = 20,
+    HOLD_PATIENCE = 20,
+    STOP_RETRIES = 200,
 };
+
+enum { HOST_LOCK_CONTENDED = 2 }; /* the value on which glibc's locks wait */
 
 static struct borrowed_signal borrowed;
 
@@ -118,7 +122,7 @@ static bool is_in_program_handler(struct cpu_thread *thread, struct hal_context 
 
 /*
  * A host lock's holder is nearly always running, in the library on another CPU, where it leaves its
- * own tick pending. But it may have been switched out in a callback, as from fopencookie.
+ * own tick pending. But it may have been switched out in a callback, or in a long hold.
  */
 static bool holder_is_switched_out(const struct cpu_thread *thread)
 {
@@ -134,18 +138,27 @@ static bool holder_is_switched_out(const struct cpu_thread *thread)
     return true;
 }
 
+/* A hold that lasts may be a busy-wait for a thread that needs this CPU. */
+static bool is_held(const struct hal_context *self)
+{
+    return self->holds && self->hold_ticks < HOLD_PATIENCE;
+}
+
 /* Serves the interrupts from inside the handler, whose frame keeps all the thread's registers. */
-static void interrupt_thread(struct hal_context *self, ucontext_t *context, bool sleeps_first)
+static void interrupt_thread(struct hal_context *self, ucontext_t *context,
+                             const atomic_int *host_lock)
 {
     const struct host_cpu *cpu = self->cpu;
 
     self->masked = true;
     host_sigmask(SIG_SETMASK, self->blocked_signals);
-    if (sleeps_first)
+
+    /* Back in the system call, it would keep this CPU from a less urgent holder. */
+    while (host_lock && *host_lock == HOST_LOCK_CONTENDED)
         smpk_cpu_wait_for_host_lock();
     for (;;) {
         smpk_cpu_take_interrupts();
-        if (!sleeps_first && smpk_thread_must_exit(self)) {
+        if (!host_lock && !self->holds && smpk_thread_must_exit(self)) {
             smpk_hal_restore(false);
             smpk_thread_cancelled();
         }
@@ -170,13 +183,15 @@ static void stop_thread(struct cpu_thread *thread, struct hal_context *self, uco
     /* The kernel's own code sees the stop by itself, but a critical section may never end. */
     bool in_kernel = self->masked && (!process_of(self)->critical_depth || self->wants_lock);
 
-    if (!in_kernel && !self->holds) {
+    if (!in_kernel && !is_held(self)) {
+        long call = arch_restarted_syscall(context, arguments);
+
         if (smpk_place_is_safe(context))
             smpk_cpu_leave();
-        smpk_place_evict_on_return(context);
-        thread->is_reading = arch_restarted_syscall(context, arguments) == SYS_read;
+        if (call >= 0 || thread->stop_tries >= STOP_RETRIES)
+            thread->is_reading = smpk_place_evict_on_return(context) && call == SYS_read;
     }
-    arm(thread, NS_PER_MS);
+    arm(thread, thread->stop_tries++ < STOP_RETRIES ? RETRY_NS : NS_PER_MS);
 }
 
 static void preempt_thread(struct cpu_thread *thread, struct hal_context *self, ucontext_t *context,
@@ -197,12 +212,12 @@ static void preempt_thread(struct cpu_thread *thread, struct hal_context *self, 
     bool in_handler = is_in_program_handler(thread, self, context, ticked);
     bool sleeps = lock && !in_handler && holder_is_switched_out(thread);
 
-    if (sleeps || (!in_handler && !self->holds && smpk_place_is_safe(context))) {
+    if (sleeps || (!in_handler && !is_held(self) && smpk_place_is_safe(context))) {
         thread->awaited_lock = 0;
         thread->last_safe = now;
         arm_for_tick(thread, now);
-        interrupt_thread(self, context, sleeps);
-    } else if (call >= 0 || in_handler || self->holds ||
+        interrupt_thread(self, context, sleeps ? (const atomic_int *)lock : NULL);
+    } else if (call >= 0 || in_handler ||
                (self->cpu->pending == CAUSE_TICK && !smpk_sched_has_ready())) {
         arm_for_tick(thread, now); /* hurrying would gain nothing */
     } else {
@@ -234,6 +249,8 @@ static void on_signal(int signal, siginfo_t *info, void *context)
     if (ticked) {
         *pending |= CAUSE_TICK;
         thread->next_tick = now + smpk_tick_ns();
+        if (context_is_kernel_thread(self))
+            self->hold_ticks++;
     }
 
     if (arch_is_at_breakpoint(context))

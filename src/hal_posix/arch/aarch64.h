@@ -91,9 +91,9 @@ static inline uintptr_t arch_sp(const ucontext_t *context)
     return context->uc_mcontext.sp;
 }
 
-static inline bool arch_is_frameless(const ucontext_t *context, uintptr_t caller_sp)
+static inline uintptr_t arch_leaf_return_address(const ucontext_t *context)
 {
-    return caller_sp == arch_sp(context);
+    return context->uc_mcontext.regs[30];
 }
 
 static inline uintptr_t *arch_link_register(ucontext_t *context)

@@ -104,9 +104,9 @@ static inline uintptr_t arch_sp(const ucontext_t *context)
     return (uintptr_t)context->uc_mcontext.gregs[REG_RSP];
 }
 
-static inline bool arch_is_frameless(const ucontext_t *context, uintptr_t caller_sp)
+static inline uintptr_t arch_leaf_return_address(const ucontext_t *context)
 {
-    return caller_sp == arch_sp(context) + 8;
+    return *(const uintptr_t *)arch_sp(context);
 }
 
 static inline uintptr_t *arch_link_register(ucontext_t *context)
