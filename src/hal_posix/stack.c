@@ -77,6 +77,13 @@ static char *map(size_t size)
     return mapping + GUARD_SIZE;
 }
 
+static bool reuse(const struct host_stack *stack)
+{
+    if (smpk_stack_wipe)
+        smpk_stack_wipe(stack);
+    return true;
+}
+
 bool smpk_stack_provide(struct host_stack *stack, void *memory, size_t size)
 {
     bool is_ours = !memory || size < SMALLEST_USABLE;
@@ -86,15 +93,17 @@ bool smpk_stack_provide(struct host_stack *stack, void *memory, size_t size)
     if (is_ours)
         size = (size + 2 * HEADROOM - 1) & -HEADROOM;
     if (is_ours && stack->is_ours && stack->size == size)
-        return true;
+        return reuse(stack);
 
     give_up(stack, false);
-    if (is_ours && !(memory = take_spare(size)) && !(memory = map(size)))
+
+    bool is_new = is_ours && !(memory = take_spare(size));
+    if (is_new && !(memory = map(size)))
         return false;
     *stack = (struct host_stack){
         memory, size, is_ours,
         valgrind_request(VALGRIND_REGISTER_STACK, (uintptr_t)memory, (uintptr_t)memory + size)};
-    return true;
+    return is_new || reuse(stack);
 }
 
 void smpk_stack_release(struct host_stack *stack)

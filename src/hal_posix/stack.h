@@ -7,6 +7,10 @@
 /* Makes `stack`, which may be an old one, fit a request. `memory` is the program's, or NULL. */
 bool smpk_stack_provide(struct host_stack *stack, void *memory, size_t size);
 
+/* Zeroes a stack that has been used. It is NULL unless the program asks how deep stacks have been.
+ */
+__attribute__((weak)) void smpk_stack_wipe(const struct host_stack *stack);
+
 /* Between runs. A released stack is kept for the next run, until the spares are freed. */
 void smpk_stack_release(struct host_stack *stack);
 void smpk_stack_free_spares(void);

@@ -12,6 +12,7 @@ enum trace_event {
     TRACE_IRQ_END,
     TRACE_TICK, /* the timer interrupt, on top of `process` */
     TRACE_MARK, /* by `process`; detail: the text, which lasts only for the call */
+    TRACE_STOP, /* from the port itself: the run ends; detail: enum smpk_result */
 };
 
 /* Why a CPU chooses again. When two apply, the later one stands. */

@@ -1,0 +1,104 @@
+#include "path.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static struct claim {
+    struct claim *next;
+    unsigned runs; /* that have asked for this path, and so the last number tried */
+    char path[];
+} * claims;
+
+static __attribute__((destructor)) void free_claims(void)
+{
+    for (struct claim *next; claims; claims = next) {
+        next = claims->next;
+        free(claims);
+    }
+}
+
+static struct claim *find_claim(const char *path)
+{
+    struct claim *claim = claims;
+
+    while (claim && strcmp(claim->path, path) != 0)
+        claim = claim->next;
+    return claim;
+}
+
+static int add_claim(const char *path)
+{
+    size_t size = strlen(path) + 1;
+    struct claim *claim = malloc(sizeof *claim + size);
+
+    if (!claim)
+        return ENOMEM;
+    *claim = (struct claim){.next = claims, .runs = 1};
+    memcpy(claim->path, path, size);
+    claims = claim;
+    return 0;
+}
+
+static int fits(int length)
+{
+    return length < PATH_MAX ? 0 : ENAMETOOLONG;
+}
+
+/* The program may change its directory during the run, and may spell one file in two ways. */
+static int make_absolute(const char *path, char absolute[PATH_MAX])
+{
+    const char *slash = strrchr(path, '/');
+    char folder[PATH_MAX];
+
+    if (fits(snprintf(absolute, PATH_MAX, "%s", path)))
+        return ENAMETOOLONG;
+    if (!realpath(dirname(absolute), folder))
+        return errno;
+    return fits(snprintf(absolute, PATH_MAX, "%s/%s", folder, slash ? slash + 1 : path));
+}
+
+static int check_writable(const char *path)
+{
+    struct stat status;
+
+    /* Opening a pipe and closing it again would end its reader's input. */
+    if (!stat(path, &status) && S_ISFIFO(status.st_mode))
+        return access(path, W_OK) ? errno : 0;
+
+    int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (fd >= 0)
+        unlink(path);
+    else if (errno == EEXIST)
+        fd = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+    if (fd < 0)
+        return errno;
+    close(fd);
+    return 0;
+}
+
+int smpk_trace_claim_path(const char *path, char claimed[PATH_MAX])
+{
+    int error = make_absolute(path, claimed);
+    struct claim *first = error ? NULL : find_claim(claimed);
+    unsigned number = first ? first->runs : 0;
+
+    while (first && !error && find_claim(claimed)) {
+        const char *extension = strrchr(first->path, '.');
+
+        error = fits(snprintf(claimed, PATH_MAX, "%.*s.%u%s", (int)(extension - first->path),
+                              first->path, ++number, extension));
+    }
+    if (!error)
+        error = check_writable(claimed);
+    if (!error)
+        error = add_claim(claimed);
+    if (!error && first)
+        first->runs = number;
+    return error;
+}
