@@ -17,7 +17,7 @@
 
 /* Counted in waits and not by the clock, so that a stopped process does not run out of patience. */
 #define EVICTION_WAIT_NS (5 * NS_PER_MS)
-enum { PATIENCE = 1000, PATIENCE_AT_EXIT = 40 };
+enum { PATIENCE = 600, PATIENCE_AT_EXIT = 40 };
 
 static _Atomic int64_t alarm_at;
 static _Atomic int64_t wakes_at; /* when the supervisor will next look by itself */

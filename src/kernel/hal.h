@@ -49,7 +49,7 @@ unsigned long smpk_hal_load(const unsigned long *word);
 /* Called, masked, in each turn of a loop that waits for another CPU. */
 void smpk_hal_relax(void);
 
-/* Called unlocked as a call from `site` begins. Simulated CPUs may take turns here. */
+/* Called unlocked as a call from `site` begins, and with NULL as it ends. CPUs may take turns. */
 void smpk_hal_checkpoint(const void *site);
 
 /* Locked. Makes another CPU call smpk_kernel_interrupt, at its next tick at the latest. */

@@ -85,7 +85,8 @@ struct process_struct {
     /* Waiting */
     enum wait_kind wait_kind;
     int wait_result;
-    void *wait_data; /* what the waiter and its waker exchange */
+    void *wait_data;        /* what the waiter and its waker exchange */
+    const void *wait_alias; /* the program's variable, if that is only a handle for block_q */
     struct timeout timeout;
     bool timeout_is_calendar; /* it moves when CLOCK_REALTIME is set */
 

@@ -108,7 +108,7 @@ static void print_wait(const struct process_struct *p)
         return;
     }
 
-    const char *name = smpk_hal_object_name(p->block_q);
+    const char *name = smpk_hal_object_name(p->wait_alias ? p->wait_alias : p->block_q);
     if (name) {
         smpk_hal_print(" ");
         smpk_hal_print(name);

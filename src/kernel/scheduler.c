@@ -18,6 +18,8 @@ static struct ready_queue ready_queue;
 static unsigned cpu_count;
 static int64_t tick_ns;
 
+void (*smpk_switch_hook)(const struct process_struct *next);
+
 #define for_each_cpu(cpu) for (struct cpu * (cpu) = cpus; (cpu) < cpus + cpu_count; (cpu)++)
 
 static bool is_idle(const struct process_struct *p)
@@ -154,6 +156,8 @@ void smpk_schedule(struct process_struct *self, enum switch_reason reason)
         account(cpu);
         next->switches++;
         smpk_hal_trace(TRACE_SWITCH, self->pid, next->pid, reason);
+        if (smpk_switch_hook)
+            smpk_switch_hook(next);
     }
     next->state = PROC_RUN;
     next->cpu = cpu;
@@ -207,6 +211,7 @@ int smpk_kernel_leave(struct process_struct *self, int result)
     smpk_hal_restore(was_masked);
     if (must_exit)
         smpk_thread_cancelled();
+    smpk_hal_checkpoint(NULL);
     return result;
 }
 

@@ -51,6 +51,9 @@ int64_t smpk_tick_ns(void);
 /* A hint, read without the lock: is there a process that a tick could switch to? */
 bool smpk_sched_has_ready(void);
 
+/* If set, it is called locked with each process that a CPU switches to. */
+extern void (*smpk_switch_hook)(const struct process_struct *next);
+
 /* The rest are called locked. */
 
 int smpk_sched_init(const struct boot_options *options);

@@ -36,8 +36,8 @@ static void inherit_or_set(struct process_struct *p, const struct process_struct
     p->affinity &= smpk_cpu_mask();
 }
 
-int smpk_thread_spawn(const struct thread_attr *attr, const char *name, void *(*entry)(void *),
-                      void *arg, smpk_pthread_t *handle)
+int smpk_thread_spawn_then(const struct thread_attr *attr, const char *name, void *(*entry)(void *),
+                           void *arg, int (*admit)(struct process_struct *, void *), void *data)
 {
     if (attr->magic != THREAD_ATTR_MAGIC || !entry ||
         (attr->explicit_sched && !policy_allows(attr->policy, attr->priority)) ||
@@ -54,9 +54,11 @@ int smpk_thread_spawn(const struct thread_attr *attr, const char *name, void *(*
     bool has_context = smpk_hal_context_create(&p->process_context, attr->stack, attr->stack_size);
 
     kernel_lock();
-    if (!has_context) {
+
+    int error = has_context ? admit(p, data) : EAGAIN;
+    if (error) {
         smpk_process_free(p);
-        return smpk_kernel_leave(self, EAGAIN);
+        return smpk_kernel_leave(self, error);
     }
     p->entry = entry;
     p->arg = arg;
@@ -66,15 +68,30 @@ int smpk_thread_spawn(const struct thread_attr *attr, const char *name, void *(*
     if (name)
         copy_name(p->name, name);
     inherit_or_set(p, self, attr);
-    if (handle)
-        *handle = smpk_process_handle(p);
     live_threads += !p->is_daemon;
     smpk_hal_trace(TRACE_CREATE, p->pid, self->id ? self->pid : NO_PID, 0);
     smpk_sched_ready(p);
     return smpk_kernel_leave(self, 0);
 }
 
+<<<<<<< ours
 void smpk_check_is_thread(const char *misuse)
+=======
+static int give_handle(struct process_struct *p, void *handle)
+{
+    if (handle)
+        *(smpk_pthread_t *)handle = smpk_process_handle(p);
+    return 0;
+}
+
+int smpk_thread_spawn(const struct thread_attr *attr, const char *name, void *(*entry)(void *),
+                      void *arg, smpk_pthread_t *handle)
+{
+    return smpk_thread_spawn_then(attr, name, entry, arg, give_handle, handle);
+}
+
+static void check_is_thread(const char *misuse)
+>>>>>>> theirs
 {
     const struct process_struct *self = process_self();
 

@@ -32,6 +32,10 @@ void smpk_check_is_thread(const char *misuse);
 int smpk_thread_spawn(const struct thread_attr *attr, const char *name, void *(*entry)(void *),
                       void *arg, smpk_pthread_t *handle);
 
+/* The same, with `admit` called locked before the thread can run. It may refuse with an errno. */
+int smpk_thread_spawn_then(const struct thread_attr *attr, const char *name, void *(*entry)(void *),
+                           void *arg, int (*admit)(struct process_struct *, void *), void *data);
+
 /* Locked. Waits for `target` to end, detached or not, and frees it. */
 int smpk_thread_join(struct process_struct *self, struct process_struct *target, void **result,
                      const struct deadline *deadline);

@@ -202,17 +202,18 @@ static void a_run_can_end_while_a_thread_is_blocked_in_the_host(void **state)
     assert_ok(fclose(stream) | close(silent_pipe[1]));
 }
 
-static void *wait_for_stream(void *unused)
+/* system() waits again after any signal, and cat ends only when this process does. */
+static void *wait_for_command(void *unused)
 {
     pthread_setname_np(pthread_self(), "stuck");
-    flockfile(sink);
+    assert_ok(system("cat")); /* NOLINT(cert-env33-c) */
     return unused;
 }
 
 static int get_stuck(void)
 {
-    flockfile(sink);
-    smpk_run(&(struct smpk_config){.timeout_ms = 1000}, wait_for_stream, NULL);
+    if (pipe2(silent_pipe, O_CLOEXEC) == 0 && dup2(silent_pipe[0], STDIN_FILENO) >= 0)
+        smpk_run(&(struct smpk_config){.timeout_ms = 1000}, wait_for_command, NULL);
     return 0;
 }
 
