@@ -31,28 +31,46 @@ int64_t smpk_host_clock_raw(void)
     return read_host(CLOCK_MONOTONIC);
 }
 
+/* A debugger that has just let go still counts, until the next heartbeat. */
+static bool was_stopped(void)
+{
+    return traced || smpk_host_is_traced();
+}
+
 int64_t smpk_host_clock_now(void)
 {
     /* The horizon is read first and written last, so time never goes back. */
-    int64_t limit = horizon;
-    int64_t stopped = stopped_ns;
-    int64_t now = smpk_host_clock_raw() - stopped;
+    for (;;) {
+        int64_t limit = horizon;
+        int64_t stopped = stopped_ns;
+        int64_t now = smpk_host_clock_raw() - stopped;
 
-    return now > limit && (traced || smpk_host_is_traced()) ? limit : now;
+        if (now <= limit)
+            return now;
+        if (was_stopped())
+            return limit;
+        if (limit == horizon)
+            return now;
+    }
 }
 
 int64_t smpk_host_clock_beat(void)
 {
     int64_t now = smpk_host_clock_raw() - stopped_ns;
+    bool lost_time = now > horizon && was_stopped();
 
-    if (now > horizon && (traced = smpk_host_is_traced())) {
+    if (lost_time) {
+        traced = true;
         stopped_ns += now - horizon;
         now = horizon;
     }
 
+    /* Always forward, which is how a reader knows that it was overtaken. */
     int64_t period = traced ? TRACED_BEAT_NS : BEAT_NS;
     if (horizon == NEVER || horizon < now + 2 * period)
         horizon = now + 2 * period;
+    if (lost_time)
+        traced = smpk_host_is_traced();
     return now + period;
 }
 

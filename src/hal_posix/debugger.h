@@ -1,0 +1,16 @@
+/* What the kernel does for a debugger. The commands in tools/gdb build on this. */
+#ifndef SMPK_HAL_POSIX_DEBUGGER_H
+#define SMPK_HAL_POSIX_DEBUGGER_H
+
+#include "arch.h"
+
+/* A place for a breakpoint: the run has failed and been reported, and nothing is undone yet. */
+void smpk_debugger_run_failed(void);
+
+/* smpk_kernel_interrupt, but a thread that a debugger is stepping stays on its CPU. */
+void smpk_debugger_interrupt(bool tick);
+
+/* In the tick handler: whether a debugger may have just stepped into this function. */
+bool smpk_debugger_is_entering(uintptr_t pc);
+
+#endif
