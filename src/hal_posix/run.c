@@ -31,6 +31,7 @@ void smpk_run_stop(enum smpk_result result, int status)
     run->result = result;
     run->status = status;
     run->stopping = true;
+    smpk_hal_trace(TRACE_STOP, NO_PID, NO_PID, result);
     for (unsigned cpu = 0; cpu < run->config.cpus; cpu++)
         run->mode->interrupt(cpu, CAUSE_STOP);
 }

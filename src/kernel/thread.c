@@ -74,9 +74,6 @@ int smpk_thread_spawn_then(const struct thread_attr *attr, const char *name, voi
     return smpk_kernel_leave(self, 0);
 }
 
-<<<<<<< ours
-void smpk_check_is_thread(const char *misuse)
-=======
 static int give_handle(struct process_struct *p, void *handle)
 {
     if (handle)
@@ -90,8 +87,7 @@ int smpk_thread_spawn(const struct thread_attr *attr, const char *name, void *(*
     return smpk_thread_spawn_then(attr, name, entry, arg, give_handle, handle);
 }
 
-static void check_is_thread(const char *misuse)
->>>>>>> theirs
+void smpk_check_is_thread(const char *misuse)
 {
     const struct process_struct *self = process_self();
 
