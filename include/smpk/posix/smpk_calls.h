@@ -1,11 +1,17 @@
 /*
- * Points the calls that the C library declares at the kernel's. The symbols are renamed, not the
- * words, so a variable or a member called `time` or `sleep` is left alone.
+ * Points the plain names at the kernel's calls. Every file gets this, whichever headers it
+ * includes, so that not even a call with no declaration reaches the host's library.
  */
 #ifndef SMPK_POSIX_CALLS_H
 #define SMPK_POSIX_CALLS_H
 #pragma GCC system_header
 
+#include "smpk_missing.h"
+
+/*
+ * The C library declares these. The symbols are renamed, not the words, so a local variable or a
+ * member called `time` or `sleep` is left alone.
+ */
 #pragma redefine_extname sched_yield smpk_sched_yield
 #pragma redefine_extname sched_getcpu smpk_sched_getcpu
 #pragma redefine_extname sched_get_priority_min smpk_sched_get_priority_min
@@ -45,49 +51,127 @@
 #pragma redefine_extname mq_receive smpk_mq_receive
 #pragma redefine_extname mq_timedreceive smpk_mq_timedreceive
 
-/* These would reach the host's threads, so they become link errors that name them. */
-#pragma redefine_extname pthread_atfork smpk_does_not_provide_pthread_atfork
-#pragma redefine_extname pthread_kill smpk_does_not_provide_pthread_kill
-#pragma redefine_extname pthread_sigmask smpk_does_not_provide_pthread_sigmask
-#pragma redefine_extname pthread_sigqueue smpk_does_not_provide_pthread_sigqueue
-#pragma redefine_extname pthread_kill_other_threads_np \
-    smpk_does_not_provide_pthread_kill_other_threads_np
-#pragma redefine_extname pthread_yield smpk_does_not_provide_pthread_yield
-#pragma redefine_extname pthread_getattr_default_np smpk_does_not_provide_pthread_getattr_default_np
-#pragma redefine_extname pthread_setattr_default_np smpk_does_not_provide_pthread_setattr_default_np
-#pragma redefine_extname pthread_attr_getstackaddr smpk_does_not_provide_pthread_attr_getstackaddr
-#pragma redefine_extname pthread_attr_setstackaddr smpk_does_not_provide_pthread_attr_setstackaddr
-#pragma redefine_extname pthread_attr_getsigmask_np smpk_does_not_provide_pthread_attr_getsigmask_np
-#pragma redefine_extname pthread_attr_setsigmask_np smpk_does_not_provide_pthread_attr_setsigmask_np
-#pragma redefine_extname pthread_mutex_consistent smpk_does_not_provide_pthread_mutex_consistent
-#pragma redefine_extname pthread_mutex_consistent_np \
-    smpk_does_not_provide_pthread_mutex_consistent_np
-#pragma redefine_extname pthread_mutexattr_getrobust \
-    smpk_does_not_provide_pthread_mutexattr_getrobust
-#pragma redefine_extname pthread_mutexattr_setrobust \
-    smpk_does_not_provide_pthread_mutexattr_setrobust
-#pragma redefine_extname pthread_mutexattr_getrobust_np \
-    smpk_does_not_provide_pthread_mutexattr_getrobust_np
-#pragma redefine_extname pthread_mutexattr_setrobust_np \
-    smpk_does_not_provide_pthread_mutexattr_setrobust_np
-#pragma redefine_extname pthread_rwlockattr_getkind_np \
-    smpk_does_not_provide_pthread_rwlockattr_getkind_np
-#pragma redefine_extname pthread_rwlockattr_setkind_np \
-    smpk_does_not_provide_pthread_rwlockattr_setkind_np
-#pragma redefine_extname sched_getattr smpk_does_not_provide_sched_getattr
-#pragma redefine_extname sched_setattr smpk_does_not_provide_sched_setattr
-#pragma redefine_extname mq_notify smpk_does_not_provide_mq_notify
-#pragma redefine_extname msgctl smpk_does_not_provide_msgctl
-#pragma redefine_extname msgget smpk_does_not_provide_msgget
-#pragma redefine_extname msgrcv smpk_does_not_provide_msgrcv
-#pragma redefine_extname msgsnd smpk_does_not_provide_msgsnd
-#pragma redefine_extname semctl smpk_does_not_provide_semctl
-#pragma redefine_extname semget smpk_does_not_provide_semget
-#pragma redefine_extname semop smpk_does_not_provide_semop
-#pragma redefine_extname semtimedop smpk_does_not_provide_semtimedop
-#pragma redefine_extname aio_read smpk_does_not_provide_aio_read
-#pragma redefine_extname aio_write smpk_does_not_provide_aio_write
-#pragma redefine_extname aio_fsync smpk_does_not_provide_aio_fsync
-#pragma redefine_extname lio_listio smpk_does_not_provide_lio_listio
+/* <pthread.h> and <semaphore.h> declare these. */
+#define pthread_create smpk_pthread_create
+#define pthread_exit smpk_pthread_exit
+#define pthread_join smpk_pthread_join
+#define pthread_tryjoin_np smpk_pthread_tryjoin_np
+#define pthread_timedjoin_np smpk_pthread_timedjoin_np
+#define pthread_clockjoin_np smpk_pthread_clockjoin_np
+#define pthread_detach smpk_pthread_detach
+#define pthread_self smpk_pthread_self
+#define pthread_equal smpk_pthread_equal
+#define pthread_yield sched_yield
+#define pthread_setname_np smpk_pthread_setname_np
+#define pthread_getname_np smpk_pthread_getname_np
+#define pthread_getattr_np smpk_pthread_getattr_np
+#define pthread_getcpuclockid smpk_pthread_getcpuclockid
+#define pthread_setaffinity_np smpk_pthread_setaffinity_np
+#define pthread_getaffinity_np smpk_pthread_getaffinity_np
+#define pthread_setschedparam smpk_pthread_setschedparam
+#define pthread_getschedparam smpk_pthread_getschedparam
+#define pthread_setschedprio smpk_pthread_setschedprio
+#define pthread_setconcurrency smpk_pthread_setconcurrency
+#define pthread_getconcurrency smpk_pthread_getconcurrency
+#define pthread_attr_init smpk_pthread_attr_init
+#define pthread_attr_destroy smpk_pthread_attr_destroy
+#define pthread_attr_setdetachstate smpk_pthread_attr_setdetachstate
+#define pthread_attr_getdetachstate smpk_pthread_attr_getdetachstate
+#define pthread_attr_setstacksize smpk_pthread_attr_setstacksize
+#define pthread_attr_getstacksize smpk_pthread_attr_getstacksize
+#define pthread_attr_setstack smpk_pthread_attr_setstack
+#define pthread_attr_getstack smpk_pthread_attr_getstack
+#define pthread_attr_setguardsize smpk_pthread_attr_setguardsize
+#define pthread_attr_getguardsize smpk_pthread_attr_getguardsize
+#define pthread_attr_setscope smpk_pthread_attr_setscope
+#define pthread_attr_getscope smpk_pthread_attr_getscope
+#define pthread_attr_setinheritsched smpk_pthread_attr_setinheritsched
+#define pthread_attr_getinheritsched smpk_pthread_attr_getinheritsched
+#define pthread_attr_setschedpolicy smpk_pthread_attr_setschedpolicy
+#define pthread_attr_getschedpolicy smpk_pthread_attr_getschedpolicy
+#define pthread_attr_setschedparam smpk_pthread_attr_setschedparam
+#define pthread_attr_getschedparam smpk_pthread_attr_getschedparam
+#define pthread_attr_setaffinity_np smpk_pthread_attr_setaffinity_np
+#define pthread_attr_getaffinity_np smpk_pthread_attr_getaffinity_np
+#define pthread_cancel smpk_pthread_cancel
+#define pthread_setcancelstate smpk_pthread_setcancelstate
+#define pthread_setcanceltype smpk_pthread_setcanceltype
+#define pthread_testcancel smpk_pthread_testcancel
+#define pthread_once smpk_pthread_once
+#define pthread_key_create smpk_pthread_key_create
+#define pthread_key_delete smpk_pthread_key_delete
+#define pthread_setspecific smpk_pthread_setspecific
+#define pthread_getspecific smpk_pthread_getspecific
+#define pthread_mutex_init smpk_pthread_mutex_init
+#define pthread_mutex_destroy smpk_pthread_mutex_destroy
+#define pthread_mutex_lock smpk_pthread_mutex_lock
+#define pthread_mutex_trylock smpk_pthread_mutex_trylock
+#define pthread_mutex_timedlock smpk_pthread_mutex_timedlock
+#define pthread_mutex_clocklock smpk_pthread_mutex_clocklock
+#define pthread_mutex_unlock smpk_pthread_mutex_unlock
+#define pthread_mutex_setprioceiling smpk_pthread_mutex_setprioceiling
+#define pthread_mutex_getprioceiling smpk_pthread_mutex_getprioceiling
+#define pthread_mutexattr_init smpk_pthread_mutexattr_init
+#define pthread_mutexattr_destroy smpk_pthread_mutexattr_destroy
+#define pthread_mutexattr_settype smpk_pthread_mutexattr_settype
+#define pthread_mutexattr_gettype smpk_pthread_mutexattr_gettype
+#define pthread_mutexattr_setprotocol smpk_pthread_mutexattr_setprotocol
+#define pthread_mutexattr_getprotocol smpk_pthread_mutexattr_getprotocol
+#define pthread_mutexattr_setprioceiling smpk_pthread_mutexattr_setprioceiling
+#define pthread_mutexattr_getprioceiling smpk_pthread_mutexattr_getprioceiling
+#define pthread_mutexattr_setpshared smpk_pthread_mutexattr_setpshared
+#define pthread_mutexattr_getpshared smpk_pthread_mutexattr_getpshared
+#define pthread_cond_init smpk_pthread_cond_init
+#define pthread_cond_destroy smpk_pthread_cond_destroy
+#define pthread_cond_wait smpk_pthread_cond_wait
+#define pthread_cond_timedwait smpk_pthread_cond_timedwait
+#define pthread_cond_clockwait smpk_pthread_cond_clockwait
+#define pthread_cond_signal smpk_pthread_cond_signal
+#define pthread_cond_broadcast smpk_pthread_cond_broadcast
+#define pthread_condattr_init smpk_pthread_condattr_init
+#define pthread_condattr_destroy smpk_pthread_condattr_destroy
+#define pthread_condattr_setclock smpk_pthread_condattr_setclock
+#define pthread_condattr_getclock smpk_pthread_condattr_getclock
+#define pthread_condattr_setpshared smpk_pthread_condattr_setpshared
+#define pthread_condattr_getpshared smpk_pthread_condattr_getpshared
+#define pthread_rwlock_init smpk_pthread_rwlock_init
+#define pthread_rwlock_destroy smpk_pthread_rwlock_destroy
+#define pthread_rwlock_rdlock smpk_pthread_rwlock_rdlock
+#define pthread_rwlock_tryrdlock smpk_pthread_rwlock_tryrdlock
+#define pthread_rwlock_timedrdlock smpk_pthread_rwlock_timedrdlock
+#define pthread_rwlock_clockrdlock smpk_pthread_rwlock_clockrdlock
+#define pthread_rwlock_wrlock smpk_pthread_rwlock_wrlock
+#define pthread_rwlock_trywrlock smpk_pthread_rwlock_trywrlock
+#define pthread_rwlock_timedwrlock smpk_pthread_rwlock_timedwrlock
+#define pthread_rwlock_clockwrlock smpk_pthread_rwlock_clockwrlock
+#define pthread_rwlock_unlock smpk_pthread_rwlock_unlock
+#define pthread_rwlockattr_init smpk_pthread_rwlockattr_init
+#define pthread_rwlockattr_destroy smpk_pthread_rwlockattr_destroy
+#define pthread_rwlockattr_setpshared smpk_pthread_rwlockattr_setpshared
+#define pthread_rwlockattr_getpshared smpk_pthread_rwlockattr_getpshared
+#define pthread_barrier_init smpk_pthread_barrier_init
+#define pthread_barrier_destroy smpk_pthread_barrier_destroy
+#define pthread_barrier_wait smpk_pthread_barrier_wait
+#define pthread_barrierattr_init smpk_pthread_barrierattr_init
+#define pthread_barrierattr_destroy smpk_pthread_barrierattr_destroy
+#define pthread_barrierattr_setpshared smpk_pthread_barrierattr_setpshared
+#define pthread_barrierattr_getpshared smpk_pthread_barrierattr_getpshared
+#define pthread_spin_init smpk_pthread_spin_init
+#define pthread_spin_destroy smpk_pthread_spin_destroy
+#define pthread_spin_lock smpk_pthread_spin_lock
+#define pthread_spin_trylock smpk_pthread_spin_trylock
+#define pthread_spin_unlock smpk_pthread_spin_unlock
+
+#define sem_init smpk_sem_init
+#define sem_destroy smpk_sem_destroy
+#define sem_wait smpk_sem_wait
+#define sem_trywait smpk_sem_trywait
+#define sem_timedwait smpk_sem_timedwait
+#define sem_clockwait smpk_sem_clockwait
+#define sem_post smpk_sem_post
+#define sem_getvalue smpk_sem_getvalue
+#define sem_open smpk_sem_open
+#define sem_close smpk_sem_close
+#define sem_unlink smpk_sem_unlink
 
 #endif
