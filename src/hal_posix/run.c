@@ -7,6 +7,8 @@
 #include "kernel/thread.h"
 #include "parts.h"
 #include "place.h"
+#include "seeded/machine.h"
+#include "seeded/watchdog.h"
 #include "settings.h"
 #include "stack.h"
 #include "tls.h"
@@ -22,12 +24,27 @@ struct run smpk_this_run;
 
 static atomic_bool in_use;
 
+void smpk_run_print_replay(void)
+{
+    char settings[SETTINGS_REPLAY_SIZE];
+
+    /* An exploration writes its own. */
+    if (!smpk_hal_seeded || smpk_this_run.report_fd)
+        return;
+    smpk_settings_for_replay(&smpk_this_run.config, settings);
+    smpk_hal_print("  replay with ");
+    smpk_hal_print(settings);
+    smpk_hal_print("\n");
+}
+
 void smpk_run_stop(enum smpk_result result, int status)
 {
     struct run *run = &smpk_this_run;
 
     if (run->stopping)
         return;
+    if (result != SMPK_OK)
+        smpk_run_print_replay();
     run->result = result;
     run->status = status;
     run->stopping = true;
@@ -134,13 +151,42 @@ static void give_everything_back(void)
 
     struct process_struct *self = kernel_lock();
     smpk_this_run.mode = NULL;
+    smpk_this_run.report_fd = 0;
+    smpk_hal_seeded = false;
     smpk_devices_clear();
     smpk_kernel_shutdown(smpk_context_destroy);
     smpk_kernel_leave(self, 0);
     smpk_memory_free_run();
 }
 
-static enum smpk_result run_once(const struct run *request, int *status)
+/* Seeded mode runs threads on the caller's host thread, which must be left as it was found. */
+static struct {
+    uint64_t blocked_signals;
+    bool lent_stack;
+} caller;
+
+void smpk_run_borrow_signals(const struct run *request)
+{
+    smpk_faults_catch();
+    if (request->config.mode == SMPK_MODE_SEEDED) {
+        caller.blocked_signals = host_sigmask(SIG_BLOCK, 0);
+        caller.lent_stack = smpk_faults_lend_stack(0);
+        smpk_watchdog_install();
+    }
+}
+
+void smpk_run_return_signals(const struct run *request)
+{
+    if (request->config.mode == SMPK_MODE_SEEDED) {
+        smpk_watchdog_uninstall();
+        if (caller.lent_stack)
+            smpk_faults_take_stack_back();
+        host_sigmask(SIG_SETMASK, caller.blocked_signals);
+    }
+    smpk_faults_release();
+}
+
+enum smpk_result smpk_run_once(const struct run *request, int *status)
 {
     struct run *run = &smpk_this_run;
 
@@ -151,8 +197,7 @@ static enum smpk_result run_once(const struct run *request, int *status)
     }
     *run = *request;
     run->caller_tls = arch_thread_pointer();
-    run->mode = &smpk_parallel_mode;
-    smpk_faults_catch();
+    run->mode = request->config.mode == SMPK_MODE_SEEDED ? &smpk_seeded_mode : &smpk_parallel_mode;
 
     bool all_stopped = run->mode->run();
     smpk_trace_end();
@@ -164,7 +209,6 @@ static enum smpk_result run_once(const struct run *request, int *status)
         fflush(stdout);
         _exit(1);
     }
-    smpk_faults_release();
     give_everything_back();
     *status = run->status;
     return run->result;
@@ -190,7 +234,9 @@ static enum smpk_result check_and_run(struct run *request, const struct smpk_con
     if (!smpk_trace_begin(request->config.trace, complaint))
         return refuse(complaint);
 
-    enum smpk_result result = run_once(request, status);
+    smpk_run_borrow_signals(request);
+    enum smpk_result result = smpk_run_once(request, status);
+    smpk_run_return_signals(request);
     smpk_stack_free_spares();
     return result;
 }

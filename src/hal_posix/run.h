@@ -12,6 +12,7 @@ struct run {
     void *arg;
     bool ends_program;    /* the process exits afterwards */
     bool survives_faults; /* a crash fails the run, and not the process */
+    int report_fd;        /* where an exploration collects the kernel's reports; else 0 */
 
     /* How it goes */
     const struct mode *volatile mode; /* NULL outside a run */
@@ -27,6 +28,12 @@ extern struct run smpk_this_run;
 enum smpk_result smpk_run_request(struct run *request, const struct smpk_config *config,
                                   int *status);
 
+/* The parts of that, for a settled request: any number of runs go between the first and the last.
+ */
+void smpk_run_borrow_signals(const struct run *request);
+enum smpk_result smpk_run_once(const struct run *request, int *status);
+void smpk_run_return_signals(const struct run *request);
+
 /* A create_threads for a run with one first thread, whose return ends it. `arg` is one of these. */
 struct first_thread {
     void *(*entry)(void *);
@@ -36,6 +43,9 @@ int smpk_run_first_thread(void *first_thread);
 
 /* Locked. Records how the run ends, if nothing has yet, and tells every CPU to stop. */
 void smpk_run_stop(enum smpk_result result, int status);
+
+/* Locked. In seeded mode, ends a report with the settings that repeat the run. */
+void smpk_run_print_replay(void);
 
 /* timeout_ms, in nanoseconds. */
 int64_t smpk_run_limit_ns(void);

@@ -6,6 +6,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 struct setting {
     const char *field, *variable;
@@ -107,4 +108,22 @@ bool smpk_settings_settle(const struct smpk_config *given, struct smpk_config *s
     if (!settled->trace)
         settled->trace = getenv("SMPK_TRACE") ? getenv("SMPK_TRACE") : "";
     return settle_seeds(settled, schedules, complaint);
+}
+
+static void append_unless_default(char *text, const struct setting *setting, uint64_t value)
+{
+    size_t length = strlen(text);
+
+    if (value != setting->otherwise)
+        snprintf(text + length, SETTINGS_REPLAY_SIZE - length, "%s%s=%" PRIu64, length ? " " : "",
+                 setting->variable, value);
+}
+
+void smpk_settings_for_replay(const struct smpk_config *settled, char text[SETTINGS_REPLAY_SIZE])
+{
+    text[0] = '\0';
+    append_unless_default(text, &seed, settled->seed);
+    append_unless_default(text, &cpus, settled->cpus);
+    append_unless_default(text, &tick_us, settled->tick_us);
+    append_unless_default(text, &timeout_ms, settled->timeout_ms);
 }

@@ -4,7 +4,7 @@
 
 #include <smpk/smpk.h>
 
-enum { SETTINGS_COMPLAINT_SIZE = 256 };
+enum { SETTINGS_COMPLAINT_SIZE = 256, SETTINGS_REPLAY_SIZE = 128 };
 
 /*
  * `given` may be NULL. `*schedules` comes in as the number that the caller asks to explore, or 0.
@@ -12,5 +12,8 @@ enum { SETTINGS_COMPLAINT_SIZE = 256 };
  */
 bool smpk_settings_settle(const struct smpk_config *given, struct smpk_config *settled,
                           uint64_t *schedules, char complaint[SETTINGS_COMPLAINT_SIZE]);
+
+/* The variables that repeat a seeded run, as a shell takes them. */
+void smpk_settings_for_replay(const struct smpk_config *settled, char text[SETTINGS_REPLAY_SIZE]);
 
 #endif

@@ -1,1 +1,1 @@
-target_sources(smpkernel PRIVATE seeded.c)
+target_sources(smpkernel PRIVATE history.c machine.c sites.c strategy.c watchdog.c)

@@ -1,0 +1,423 @@
+/*
+ * Each CPU has its own time, which its steps advance, and may run only while that is less than a
+ * tick ahead of the slowest busy CPU's. The clock that programs read is the latest of them all.
+ * Within those bounds the strategy decides. It never picks a thread: the scheduler does that.
+ *
+ * A paused CPU stands still while the others run. If none can, the clock moves on to the next
+ * timeout or tick, and so that interrupt lands exactly where the CPU paused.
+ */
+#include "machine.h"
+
+#include "hal_posix/context.h"
+#include "hal_posix/host.h"
+#include "hal_posix/run.h"
+#include "history.h"
+#include "kernel/report.h"
+#include "watchdog.h"
+
+#define START_NS (1000 * (int64_t)NS_PER_SECOND)
+#define EPOCH_NS (1577836800 * (int64_t)NS_PER_SECOND - START_NS) /* runs begin as 2020 does */
+#define END_OF_TIME (NEVER - (INT64_C(1) << 52)) /* leaves room to add some ticks */
+
+enum {
+    LEAST_STEP_NS = 16,
+    MOST_STEP_NS = 24,
+    STEPS_PER_CALL = 5,
+    STEPS_PER_RELAX = 50,
+
+    /* See write_off_lag. */
+    WRITE_OFF_BURST = 4,
+    TICKS_PER_WRITE_OFF = 16,
+};
+
+struct virtual_cpu {
+    struct hal_context *context; /* where it left off; NULL until it first runs */
+    int64_t time;
+    int64_t next_tick;
+    int64_t paused_until;
+};
+
+static struct machine {
+    int64_t now, alarm, limit;
+    int64_t tick_ns, step_ns;
+    int64_t written_off_until;
+    uint64_t progress;
+    unsigned present;
+    uint32_t busy, paused; /* sets of CPUs */
+
+    /* Nothing need be decided while the same thread runs, and neither of these times has come. */
+    const struct hal_context *thread;
+    int64_t next_event; /* on the clock */
+    int64_t lead_limit; /* in the present CPU's time */
+
+    struct virtual_cpu cpus[NUM_CPUS];
+} machine;
+
+bool smpk_hal_seeded;
+
+#define for_each_member(id, set)                                                          \
+    for (uint32_t rest_ = (set), id; rest_ && ((id) = (uint32_t)__builtin_ctz(rest_), 1); \
+         rest_ &= rest_ - 1)
+
+static uint32_t bit(unsigned id)
+{
+    return UINT32_C(1) << id;
+}
+
+static int64_t earlier(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+static int64_t later(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
+
+static void interrupt(unsigned cpu, unsigned cause)
+{
+    smpk_host_cpus[cpu].pending |= cause;
+    machine.next_event = 0;
+}
+
+/* As in parallel mode: an idle CPU if there is one, else whichever busy one comes first. */
+static void interrupt_any(uint32_t cpu_mask, unsigned cause)
+{
+    uint32_t cpus = cpu_mask & smpk_cpu_mask();
+    uint32_t idle = cpus & ~machine.busy;
+
+    for_each_member(id, idle ? bit(smpk_random_member(idle)) : cpus) interrupt(id, cause);
+}
+
+static void set_alarm(int64_t deadline)
+{
+    machine.alarm = earlier(machine.alarm, deadline);
+    machine.next_event = earlier(machine.next_event, deadline);
+}
+
+static void move_tick_past_now(struct virtual_cpu *cpu)
+{
+    if (cpu->next_tick <= machine.now)
+        cpu->next_tick =
+            machine.now + machine.tick_ns - (machine.now - cpu->next_tick) % machine.tick_ns;
+}
+
+/* A CPU starts at the time of what woke it, so that delays do not add up along a chain of wakes. */
+static void wake_interrupted_cpus(int64_t time)
+{
+    for_each_member(id, smpk_cpu_mask() & ~machine.busy)
+    {
+        struct virtual_cpu *cpu = &machine.cpus[id];
+
+        if (smpk_host_cpus[id].pending) {
+            machine.busy |= bit(id);
+            cpu->time = time;
+            move_tick_past_now(cpu);
+        }
+    }
+}
+
+static void deliver_events(void)
+{
+    if (machine.now >= machine.limit) {
+        smpk_run_time_out();
+        smpk_cpu_leave();
+    }
+    wake_interrupted_cpus(machine.cpus[machine.present].time);
+    if (machine.now >= machine.alarm) {
+        machine.alarm = NEVER;
+        interrupt_any(UINT32_MAX, CAUSE_KERNEL);
+        wake_interrupted_cpus(machine.now);
+    }
+    for_each_member(id, machine.paused) if (machine.cpus[id].paused_until <= machine.now)
+        machine.paused &= ~bit(id);
+}
+
+/* The time that no CPU may pass until the slowest of these has moved. */
+static int64_t lead_limit_of(uint32_t cpus)
+{
+    int64_t slowest = END_OF_TIME;
+
+    for_each_member(id, cpus) slowest = earlier(slowest, machine.cpus[id].time);
+    return slowest + machine.tick_ns;
+}
+
+static uint32_t runnable_cpus(void)
+{
+    int64_t limit = lead_limit_of(machine.busy);
+    uint32_t cpus = 0;
+
+    for_each_member(id, machine.busy & ~machine.paused) if (machine.cpus[id].time < limit) cpus |=
+        bit(id);
+    return cpus;
+}
+
+static void skip_idle_time(void)
+{
+    machine.now = earlier(machine.alarm, machine.limit);
+    if (machine.now >= END_OF_TIME) {
+        kernel_lock();
+        smpk_report_deadlock("no thread can run again before the clock runs out");
+    }
+}
+
+/* Every CPU that could run is paused. Moves on to an interrupt if one is near, or ends a pause. */
+static void skip_paused_time(void)
+{
+    unsigned id = smpk_strategy_choose(machine.paused, NUM_CPUS - 1);
+    struct virtual_cpu *cpu = &machine.cpus[id];
+    bool is_interrupted = smpk_host_cpus[id].pending != 0;
+    bool has_choice = is_interrupted || machine.paused != bit(id);
+    int64_t limit = lead_limit_of(machine.busy);
+    int64_t event =
+        earlier(machine.alarm, is_interrupted || smpk_sched_has_ready() ? cpu->next_tick : NEVER);
+
+    if (event <= machine.now || event > limit || (has_choice && smpk_random_below(2))) {
+        machine.paused &= ~bit(id);
+        return;
+    }
+    machine.now = event;
+    cpu->paused_until = event == cpu->next_tick ? event : limit;
+}
+
+static unsigned choose_cpu(void)
+{
+    for (;;) {
+        deliver_events();
+
+        uint32_t cpus = runnable_cpus();
+        if (cpus)
+            return smpk_strategy_choose(cpus, machine.present);
+        if (machine.paused)
+            skip_paused_time();
+        else
+            skip_idle_time();
+    }
+}
+
+/* Sets out how far the present CPU can go before the next decision. */
+static void begin_turn(void)
+{
+    struct virtual_cpu *cpu = &machine.cpus[machine.present];
+
+    if (cpu->next_tick <= machine.now) {
+        smpk_host_cpus[machine.present].pending |= CAUSE_TICK;
+        move_tick_past_now(cpu);
+    }
+    machine.lead_limit = lead_limit_of(machine.busy & ~bit(machine.present));
+    machine.next_event = earlier(earlier(machine.alarm, machine.limit), cpu->next_tick);
+    for_each_member(id, machine.paused) machine.next_event =
+        earlier(machine.next_event, machine.cpus[id].paused_until);
+}
+
+/* Masked and unlocked. Returns when this CPU is chosen again. */
+static void take_turns(struct hal_context *self)
+{
+    unsigned own = machine.present;
+
+    machine.cpus[own].context = self;
+    machine.present = choose_cpu();
+    begin_turn();
+
+    struct hal_context *next = machine.cpus[machine.present].context;
+    if (!next)
+        smpk_cpu_run(machine.present);
+    else if (next != self)
+        smpk_context_swap(self, next);
+    machine.thread = self;
+}
+
+/*
+ * A CPU that has waited for its tick is a whole tick behind, and could not pause again. So a few
+ * times in a while it is let off, if the tick went to another thread: enough for a bug that takes
+ * several preemptions, too few for a generous timeout.
+ */
+static void write_off_lag(struct virtual_cpu *cpu)
+{
+    int64_t interval = TICKS_PER_WRITE_OFF * machine.tick_ns;
+    int64_t until = later(machine.written_off_until, machine.now) + interval;
+
+    if (until - machine.now <= WRITE_OFF_BURST * interval) {
+        machine.written_off_until = until;
+        cpu->time = machine.now;
+    }
+}
+
+static bool tick_would_switch(const struct process_struct *self)
+{
+    if (self->policy == SCHED_FIFO || self->critical_depth)
+        return false;
+    for_each_process (p)
+        if (p->state == PROC_READY && !p->aimed_at && p->priority >= self->priority &&
+            (p->affinity & self->cpu->bit))
+            return true;
+    return false;
+}
+
+static void pause_cpu(struct hal_context *self)
+{
+    struct virtual_cpu *cpu = &machine.cpus[machine.present];
+
+    cpu->paused_until = earlier(machine.now + smpk_strategy_pause_length(machine.tick_ns),
+                                cpu->time + machine.tick_ns);
+    machine.paused |= bit(machine.present);
+    take_turns(self);
+    if ((self->cpu->pending & CAUSE_TICK) && tick_would_switch(process_of(self)))
+        write_off_lag(cpu);
+}
+
+/* Returns whether the CPU is now too far ahead. */
+static bool spend(int64_t steps)
+{
+    struct virtual_cpu *cpu = &machine.cpus[machine.present];
+
+    machine.progress++;
+    cpu->time += steps * machine.step_ns;
+    machine.now = later(machine.now, cpu->time);
+    return cpu->time >= machine.lead_limit;
+}
+
+/* The program's code runs masked only in a critical section. Anything else is a signal handler. */
+static bool may_step(struct hal_context *self)
+{
+    if (!context_is_kernel_thread(self) || self->holds)
+        return false;
+    return !self->masked || (process_of(self)->critical_depth && !smpk_hardware_mutex_is_mine());
+}
+
+void smpk_seeded_step(enum step_kind kind, const void *site)
+{
+    static _Thread_local uintptr_t last_call;
+    struct hal_context *self = smpk_hal_current;
+
+    if (!may_step(self))
+        return;
+
+    bool was_masked = smpk_hal_mask();
+    if (smpk_this_run.stopping)
+        smpk_cpu_leave();
+    if (kind == STEP_CALL) {
+        machine.now++; /* two readings of the clock differ, even on a CPU that is behind */
+        last_call = site ? (uintptr_t)site : last_call + 1;
+    }
+    if (smpk_history)
+        smpk_history_note(kind, site);
+
+    bool is_ahead = spend(kind == STEP_CALL ? STEPS_PER_CALL : 1);
+    enum verdict verdict = smpk_strategy_step(kind, site ? (uintptr_t)site : last_call);
+
+    if (is_ahead)
+        smpk_strategy_give_way();
+    if (verdict == VERDICT_PAUSE)
+        pause_cpu(self);
+    else if (verdict == VERDICT_CHOOSE || is_ahead || machine.now >= machine.next_event ||
+             machine.thread != self)
+        take_turns(self);
+    smpk_hal_restore(was_masked);
+}
+
+void smpk_hal_seeded_checkpoint(const void *site)
+{
+    smpk_seeded_step(STEP_CALL, site);
+}
+
+static void idle(void)
+{
+    struct hal_context *self = smpk_hal_current;
+
+    if (!self->cpu->pending)
+        machine.busy &= ~bit(machine.present);
+    machine.progress++;
+    take_turns(self);
+}
+
+static void relax(void)
+{
+    bool was_masked = smpk_hal_mask();
+
+    spend(STEPS_PER_RELAX);
+    smpk_strategy_give_way();
+    take_turns(smpk_hal_current);
+    smpk_hal_restore(was_masked);
+}
+
+static void reset(const struct smpk_config *config)
+{
+    smpk_strategy_begin(config->seed);
+    machine = (struct machine){
+        .now = START_NS,
+        .alarm = NEVER,
+        .limit = time_add(START_NS, smpk_run_limit_ns()),
+        .tick_ns = config->tick_us * NS_PER_US,
+        .step_ns = LEAST_STEP_NS + (int64_t)smpk_random_below(MOST_STEP_NS - LEAST_STEP_NS + 1),
+        .progress = machine.progress,
+        .busy = bit(0),
+        .lead_limit = NEVER,
+    };
+    for (unsigned id = 0; id < config->cpus; id++) {
+        int64_t phase = 1 + (int64_t)smpk_random_below((uint64_t)machine.tick_ns);
+
+        machine.cpus[id] = (struct virtual_cpu){.time = START_NS, .next_tick = START_NS + phase};
+    }
+}
+
+static bool run(void)
+{
+    struct hal_context *home = smpk_context_make_home(&smpk_host_cpus[0]);
+
+    for (unsigned id = 1; id < smpk_this_run.config.cpus; id++)
+        smpk_host_cpus[id].home = home;
+    reset(&smpk_this_run.config);
+    smpk_hal_seeded = true;
+
+    int error = smpk_watchdog_start();
+    if (error)
+        smpk_run_refused("a timer for the watchdog", error);
+    else if (smpk_cpu_boot())
+        smpk_cpu_run(0);
+    smpk_context_unmake_home();
+    return true;
+}
+
+static int64_t now(void)
+{
+    return machine.now;
+}
+
+static int64_t epoch(void)
+{
+    return EPOCH_NS;
+}
+
+static bool outsiders_may_raise(void)
+{
+    return false;
+}
+
+uint64_t smpk_hal_seeded_counter(void)
+{
+    return (uint64_t)machine.now;
+}
+
+uint64_t smpk_seeded_progress(void)
+{
+    return machine.progress;
+}
+
+bool smpk_seeded_others_wait(void)
+{
+    return machine.busy != bit(machine.present) || smpk_sched_has_ready() ||
+           earlier(machine.alarm, machine.limit) != NEVER;
+}
+
+const struct mode smpk_seeded_mode = {
+    .run = run,
+    .interrupt = interrupt,
+    .interrupt_any = interrupt_any,
+    .idle = idle,
+    .relax = relax,
+    .now = now,
+    .epoch = epoch,
+    .set_alarm = set_alarm,
+    .outsiders_may_raise = outsiders_may_raise,
+};

@@ -1,0 +1,17 @@
+/* Seeded mode: the CPUs take turns on the calling host thread, in virtual time. */
+#ifndef SMPK_SEEDED_MACHINE_H
+#define SMPK_SEEDED_MACHINE_H
+
+#include "hal_posix/cpu.h"
+#include "strategy.h"
+
+extern const struct mode smpk_seeded_mode;
+
+/* Time passes, other CPUs may run, and interrupts are taken. `site` is in the program's code. */
+void smpk_seeded_step(enum step_kind kind, const void *site);
+
+/* For the watchdog: a number that each step changes, and whether anything awaits the next step. */
+uint64_t smpk_seeded_progress(void);
+bool smpk_seeded_others_wait(void);
+
+#endif

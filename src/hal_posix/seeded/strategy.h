@@ -1,0 +1,38 @@
+/* The choices that a seed stands for. Nothing here may depend on an address or on the host. */
+#ifndef SMPK_SEEDED_STRATEGY_H
+#define SMPK_SEEDED_STRATEGY_H
+
+#include "kernel/scheduler.h"
+
+/* The points at which CPUs may take turns. */
+enum step_kind {
+    STEP_CALL,   /* a kernel call begins or ends */
+    STEP_ACCESS, /* a load, store or atomic is next */
+    STEP_BLOCK,  /* a basic block begins: it takes time, but no other thread can tell */
+};
+
+enum verdict {
+    VERDICT_GO_ON,
+    VERDICT_CHOOSE, /* another CPU may be better */
+    VERDICT_PAUSE,  /* this CPU should stand still here for a while */
+};
+
+void smpk_strategy_begin(uint64_t seed);
+
+/* From 0 to `limit` - 1. */
+uint64_t smpk_random_below(uint64_t limit);
+
+/* The number of one of the bits that are set. */
+unsigned smpk_random_member(uint32_t set);
+
+enum verdict smpk_strategy_step(enum step_kind kind, uintptr_t site);
+
+/* Which of `cpus` runs next. `present` ran last, and need not be among them. */
+unsigned smpk_strategy_choose(uint32_t cpus, unsigned present);
+
+/* The running thread may be waiting in a loop for another CPU. */
+void smpk_strategy_give_way(void);
+
+int64_t smpk_strategy_pause_length(int64_t longest);
+
+#endif

@@ -1,0 +1,151 @@
+/*
+ * The only part of seeded mode that sees real time. It acts only on a thread that can go no further
+ * by itself, so the moment at which it looks does not change the schedule.
+ */
+#include "watchdog.h"
+
+#include "hal_posix/context.h"
+#include "hal_posix/host.h"
+#include "hal_posix/place.h"
+#include "hal_posix/run.h"
+#include "kernel/report.h"
+#include "machine.h"
+
+#define PERIOD_NS (10 * NS_PER_MS)
+
+/* Seconds of the host's CPU time without a step. A thread that delays no other may be computing. */
+enum { PATIENCE = 5, PATIENCE_ALONE = 20, VALGRIND_SLOWDOWN = 10 };
+
+static struct watchdog {
+    struct borrowed_signal borrowed;
+    bool has_timer, has_bitten;
+    int timer;
+    uint64_t progress;
+    int64_t still_since; /* CPU time; 0 if there was a step in the last period */
+} watchdog;
+
+static int64_t cpu_time(void)
+{
+    struct timespec time = {0};
+
+    arch_syscall(SYS_clock_gettime, CLOCK_THREAD_CPUTIME_ID, (long)&time, 0, 0);
+    return smpk_ns_of(&time);
+}
+
+static bool waits_for_host_lock(const ucontext_t *context)
+{
+    uintptr_t arguments[2];
+
+    return smpk_place_is_system(arch_pc(context)) &&
+           arch_restarted_syscall(context, arguments) == SYS_futex &&
+           arguments[1] == FUTEX_WAIT_PRIVATE;
+}
+
+/* The holder was switched out in a callback, as from fopencookie, or blocked under flockfile. */
+static void let_holder_run(struct hal_context *self)
+{
+    self->masked = true;
+    host_sigmask(SIG_SETMASK, self->blocked_signals);
+    smpk_cpu_wait_for_host_lock();
+    self->masked = false;
+}
+
+static void report_loop(struct hal_context *self, unsigned seconds)
+{
+    self->masked = true;
+    smpk_hardware_mutex_take();
+    smpk_hal_print("smpk: failed: ");
+    smpk_print_thread(process_of(self));
+    smpk_hal_print(" has run for ");
+    smpk_print_number(seconds);
+    smpk_hal_print(" s without a kernel call, and seeded mode cannot preempt it\n"
+                   "  build it with smpkernel-preempt (smpkernel::preempt in CMake), or call "
+                   "sched_yield in the loop\n");
+    watchdog.has_bitten = true;
+    smpk_run_stop(SMPK_FAILED, 1);
+    smpk_hal_unlock();
+}
+
+static void check_for_loop(struct hal_context *self, ucontext_t *context)
+{
+    unsigned seconds = smpk_seeded_others_wait() ? PATIENCE : PATIENCE_ALONE;
+
+    if (under_valgrind())
+        seconds *= VALGRIND_SLOWDOWN;
+    if (cpu_time() - watchdog.still_since < (int64_t)seconds * NS_PER_SECOND)
+        return;
+
+    /* Under a debugger the loop is there to be looked at. */
+    if (smpk_host_is_traced()) {
+        watchdog.still_since = 0;
+        return;
+    }
+    if (!smpk_this_run.stopping)
+        report_loop(self, seconds);
+    if (smpk_place_is_safe(context))
+        smpk_cpu_leave();
+    smpk_place_evict_on_return(context);
+}
+
+static void on_signal(int signal, siginfo_t *info, void *context)
+{
+    struct hal_context *self = smpk_hal_current;
+    int saved_errno = errno;
+
+    (void)signal;
+    if (info->si_code != SI_TIMER || info->si_value.sival_ptr != &watchdog) {
+        smpk_signal_pass_on(&watchdog.borrowed, info, context);
+    } else if (watchdog.progress != smpk_seeded_progress()) {
+        watchdog.progress = smpk_seeded_progress();
+        watchdog.still_since = 0;
+    } else if (context_is_kernel_thread(self) && !smpk_hardware_mutex_is_mine()) {
+        if (!self->masked && waits_for_host_lock(context))
+            let_holder_run(self);
+        else if (watchdog.still_since)
+            check_for_loop(self, context);
+        else
+            watchdog.still_since = cpu_time();
+    }
+    errno = saved_errno;
+}
+
+void smpk_watchdog_install(void)
+{
+    smpk_signal_borrow(&watchdog.borrowed, TICK_SIGNAL, on_signal, SA_RESTART);
+}
+
+int smpk_watchdog_start(void)
+{
+    watchdog.has_bitten = false;
+    watchdog.still_since = 0;
+    if (watchdog.has_timer)
+        return 0;
+
+    struct itimerspec period = {smpk_timespec_of(PERIOD_NS), smpk_timespec_of(PERIOD_NS)};
+    struct sigevent event = {.sigev_notify = SIGEV_THREAD_ID,
+                             .sigev_signo = TICK_SIGNAL,
+                             .sigev_value.sival_ptr = &watchdog};
+    event._sigev_un._tid = host_thread_id();
+
+    long result =
+        arch_syscall(SYS_timer_create, CLOCK_MONOTONIC, (long)&event, (long)&watchdog.timer, 0);
+    watchdog.has_timer = result == 0;
+    if (watchdog.has_timer)
+        arch_syscall(SYS_timer_settime, watchdog.timer, 0, (long)&period, 0);
+    return (int)-result;
+}
+
+void smpk_watchdog_uninstall(void)
+{
+    /* A signal still on its way must come to our handler, not the program's. */
+    host_sigmask(SIG_UNBLOCK, signal_bit(TICK_SIGNAL));
+    if (watchdog.has_timer)
+        arch_syscall(SYS_timer_delete, watchdog.timer, 0, 0, 0);
+    watchdog.has_timer = false;
+    smpk_signal_return(&watchdog.borrowed, on_signal);
+}
+
+bool smpk_watchdog_has_bitten(void)
+{
+    return watchdog.has_bitten;
+}
