@@ -1,0 +1,2 @@
+/* Where glibc defines the thread types. */
+#include "../smpk_types.h"
