@@ -1,0 +1,225 @@
+/* Which CPU runs what. No tick comes unless a test sends it, so "at once" means just that. */
+#include "fake_hal.h"
+
+static struct queue queue;
+
+/* Boots one CPU for each digit, running a thread of that priority pinned to it; '-' is idle. */
+static void boot_running(const char *priorities)
+{
+    boot((unsigned)__builtin_strlen(priorities));
+    for (unsigned cpu = 0; priorities[cpu]; cpu++)
+        if (priorities[cpu] != '-')
+            spawn(priorities[cpu] - '0', 1U << cpu);
+    settle();
+}
+
+static void only_the_least_urgent_allowed_cpu_is_interrupted(void **state)
+{
+    static const struct {
+        const char *running;
+        int priority;
+        uint32_t affinity, interrupted;
+    } cases[] = {
+        {"3142", 5, ANY_CPU, 2}, {"31-0", 5, ANY_CPU, 4}, {"3142", 5, 1 | 8, 8},
+        {"3342", 2, ANY_CPU, 0}, {"00-0", 0, ANY_CPU, 4}, {"-7-7", 5, 2 | 8, 0},
+    };
+
+    (void)state;
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        boot_running(cases[i].running);
+
+        struct process_struct *p = spawn(cases[i].priority, cases[i].affinity);
+        assert_int_equal(fake.interrupted, cases[i].interrupted);
+        settle();
+        assert_int_equal(p->cpu ? p->cpu->bit : 0, cases[i].interrupted);
+    }
+}
+
+static void the_last_of_32_cpus_is_used(void **state)
+{
+    (void)state;
+    boot(32);
+
+    struct process_struct *p = spawn(0, UINT32_C(1) << 31);
+    settle();
+    assert_running(31, p);
+}
+
+static void the_wakers_own_cpu_wins_a_tie(void **state)
+{
+    (void)state;
+    boot_running("111");
+
+    struct process_struct *p = spawn(5, ANY_CPU);
+    settle();
+    block(p, &queue, WAIT_SEMAPHORE, NEVER);
+    on_cpu(2);
+    wake(p);
+    assert_running(2, p);
+    assert_int_equal(fake.interrupted, 0);
+}
+
+static void two_wake_ups_go_to_two_cpus(void **state)
+{
+    (void)state;
+    boot_running("9129");
+    spawn(5, ANY_CPU);
+    spawn(6, ANY_CPU);
+    assert_int_equal(fake.interrupted, 2 | 4);
+}
+
+static void a_thread_that_loses_its_promised_cpu_is_found_another(void **state)
+{
+    (void)state;
+    boot_running("12");
+
+    struct process_struct *first = spawn(5, ANY_CPU), *pinned = spawn(6, 1);
+    assert_int_equal(fake.interrupted, 1 | 2);
+    settle();
+    assert_running(0, pinned);
+    assert_running(1, first);
+}
+
+static void a_preempted_thread_preempts_in_its_turn(void **state)
+{
+    (void)state;
+    boot_running("-1");
+
+    struct process_struct *middle = spawn(4, ANY_CPU);
+    settle();
+    spawn(6, 1);
+    settle();
+    assert_running(1, middle);
+}
+
+static void a_promise_is_passed_on_if_the_running_thread_is_raised(void **state)
+{
+    (void)state;
+    boot_running("12");
+
+    struct process_struct *p = spawn(5, ANY_CPU);
+    smpk_pthread_setschedprio(smpk_process_handle(smpk_sched_current(0)), 9);
+    settle();
+    assert_running(1, p);
+}
+
+static void a_wake_up_in_a_critical_section_switches_afterwards(void **state)
+{
+    (void)state;
+    boot_running("5");
+
+    struct process_struct *high = smpk_sched_current(0), *low = spawn(1, ANY_CPU);
+    block(high, &queue, WAIT_SEMAPHORE, NEVER);
+    low->critical_depth = 1;
+    wake(high);
+    assert_running(0, low);
+    low->critical_depth = 0;
+    smpk_kernel_leave(kernel_lock(), 0);
+    assert_running(0, high);
+}
+
+static void the_tick_goes_round_and_gives_all_the_same_share(void **state)
+{
+    (void)state;
+    boot(3);
+    for (int i = 0; i < 7; i++)
+        spawn(0, ANY_CPU);
+    settle();
+    for (int tick = 0; tick < 7 * 10; tick++) {
+        fake.counter += 100;
+        for (unsigned cpu = 0; cpu < 3; cpu++)
+            interrupt(cpu, true);
+    }
+    for_each_process (p)
+        assert_int_equal(smpk_sched_run_time(p), 3 * 10 * 1000);
+    assert_int_equal(smpk_sched_run_time(NULL), 3 * 70 * 1000);
+}
+
+static void only_a_tick_ends_a_slice_and_not_a_fifo_threads(void **state)
+{
+    (void)state;
+    boot_running("5");
+
+    struct process_struct *first = smpk_sched_current(0), *second = spawn(5, ANY_CPU);
+    interrupt(0, true);
+    assert_running(0, first);
+    first->policy = SCHED_RR;
+    interrupt(0, false);
+    assert_running(0, first);
+    interrupt(0, true);
+    assert_running(0, second);
+}
+
+static void do_something_at_random(unsigned cpus, bool pins)
+{
+    struct process_struct *p = smpk_process_at((int)random_below(MAX_PROCS));
+    unsigned cpu = random_below(cpus);
+    unsigned long mask = random_below(1U << cpus);
+    struct process_struct *self = on_cpu(cpu);
+
+    if (!self->id)
+        from_outside();
+    switch (random_below(6)) {
+    case 0:
+        if (self->id)
+            block(self, &queue, WAIT_SEMAPHORE, NEVER);
+        break;
+    case 1:
+        if (process_is_blocked(p))
+            wake(p);
+        break;
+    case 2:
+        smpk_pthread_setschedprio(smpk_process_handle(p), 1 + (int)random_below(6));
+        break;
+    case 3:
+        if (pins)
+            smpk_pthread_setaffinity_np(smpk_process_handle(p), sizeof mask, &mask);
+        break;
+    case 4:
+        smpk_sched_yield();
+        break;
+    default:
+        interrupt(cpu, random_below(2));
+    }
+}
+
+/* Interrupts are held back for long, which real CPUs seldom show. */
+static void once_interrupts_arrive_the_most_urgent_threads_run(void **state)
+{
+    (void)state;
+    for (unsigned cpus = 1; cpus <= 8; cpus++) {
+        boot(cpus);
+        while (spawn(1, ANY_CPU))
+            continue;
+        for (int round = 0; round < 600; round++) {
+            for (unsigned steps = random_below(12); steps; steps--)
+                do_something_at_random(cpus, round >= 200);
+            settle();
+            for_each_process (p) {
+                assert_true(p->state != PROC_RUN || (p->affinity & p->cpu->bit));
+                for (unsigned cpu = 0; cpu < cpus && p->state == PROC_READY; cpu++)
+                    assert_true(!(p->affinity >> cpu & 1) ||
+                                smpk_sched_current(cpu)->priority >= p->priority);
+            }
+        }
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(only_the_least_urgent_allowed_cpu_is_interrupted),
+        cmocka_unit_test(the_last_of_32_cpus_is_used),
+        cmocka_unit_test(the_wakers_own_cpu_wins_a_tie),
+        cmocka_unit_test(two_wake_ups_go_to_two_cpus),
+        cmocka_unit_test(a_thread_that_loses_its_promised_cpu_is_found_another),
+        cmocka_unit_test(a_preempted_thread_preempts_in_its_turn),
+        cmocka_unit_test(a_promise_is_passed_on_if_the_running_thread_is_raised),
+        cmocka_unit_test(a_wake_up_in_a_critical_section_switches_afterwards),
+        cmocka_unit_test(the_tick_goes_round_and_gives_all_the_same_share),
+        cmocka_unit_test(only_a_tick_ends_a_slice_and_not_a_fifo_threads),
+        cmocka_unit_test(once_interrupts_arrive_the_most_urgent_threads_run),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
