@@ -142,6 +142,13 @@ int smpk_pthread_rwlockattr_destroy(smpk_pthread_rwlockattr_t *attr);
 int smpk_pthread_rwlockattr_setpshared(smpk_pthread_rwlockattr_t *attr, int pshared);
 int smpk_pthread_rwlockattr_getpshared(const smpk_pthread_rwlockattr_t *attr, int *pshared);
 
+/* Kept for the caller: the order of waiters is the same for every kind. */
+#define SMPK_PTHREAD_RWLOCK_PREFER_READER_NP 0
+#define SMPK_PTHREAD_RWLOCK_PREFER_WRITER_NP 1
+#define SMPK_PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP 2
+int smpk_pthread_rwlockattr_setkind_np(smpk_pthread_rwlockattr_t *attr, int kind);
+int smpk_pthread_rwlockattr_getkind_np(const smpk_pthread_rwlockattr_t *attr, int *kind);
+
 int smpk_pthread_barrier_init(smpk_pthread_barrier_t *barrier,
                               const smpk_pthread_barrierattr_t *attr, unsigned count);
 int smpk_pthread_barrier_destroy(smpk_pthread_barrier_t *barrier);

@@ -85,6 +85,17 @@ int smpk_pthread_mutexattr_getprioceiling(const smpk_pthread_mutexattr_t *attr, 
     return ASSIGN_IF(attr, ceiling, *ceiling = FIELDS(attr)->ceiling);
 }
 
+int smpk_pthread_rwlockattr_setkind_np(smpk_pthread_rwlockattr_t *attr, int kind)
+{
+    return ASSIGN_IF(attr, kind >= 0 && kind <= SMPK_PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP,
+                     FIELDS(attr)->type = kind);
+}
+
+int smpk_pthread_rwlockattr_getkind_np(const smpk_pthread_rwlockattr_t *attr, int *kind)
+{
+    return ASSIGN_IF(attr, kind, *kind = FIELDS(attr)->type);
+}
+
 int smpk_pthread_condattr_setclock(smpk_pthread_condattr_t *attr, smpk_clockid_t clock_id)
 {
     return ASSIGN_IF(attr, is_wait_clock(clock_id),

@@ -98,6 +98,8 @@ static void rwlock_and_barrier_attributes_keep_their_values(void **state)
 
     (void)state;
     assert_ok(pthread_rwlockattr_init(&rwlock_attr));
+    assert_attribute(pthread_rwlockattr, kind_np, &rwlock_attr, PTHREAD_RWLOCK_PREFER_READER_NP,
+                     PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP, 3);
     assert_sharing_then_destroy(pthread_rwlockattr, &rwlock_attr);
     assert_int_equal(pthread_rwlock_init(&rwlock, &rwlock_attr), EINVAL);
     assert_ok(pthread_barrierattr_init(&barrier_attr));
