@@ -1,0 +1,6 @@
+set(BOARD_FLAGS -mbig-endian -mcpu=v7.10.d -mxl-barrel-shift -mxl-pattern-compare -mno-xl-soft-mul)
+set(BOARD_MAX_CPUS 1)
+set(BOARD_NUM_CPUS 1)
+set(BOARD_MAX_PROCS 64)
+set(BOARD_STACK_SIZE 16384)
+set(BOARD_TICK_US 1000)
