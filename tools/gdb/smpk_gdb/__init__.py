@@ -1,0 +1,1 @@
+"""smpkernel for gdb. Importing `commands` installs everything, once."""
