@@ -69,8 +69,8 @@ def _kernel_object(value: gdb.Value) -> Text | None:
 
 def _thread_local_shift(address: int) -> int:
     """
-    gdb finds thread-local variables through the descriptor that a host thread had when gdb first
-    saw it. This is the distance from there to the kernel thread's own copy, or 0 for other memory.
+    gdb finds thread-local variables through the descriptor that a host thread had at its last
+    event. This is the distance from there to the kernel thread's own copy, or 0 for other memory.
     """
     host = gdb.selected_thread()
     if not host or not kernel.is_present():

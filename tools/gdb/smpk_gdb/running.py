@@ -62,15 +62,12 @@ def _describe_switch() -> str:
     return f"CPU {new.cpu}: {old} -> {new}: {why}\n"
 
 
-def _require_process() -> None:
-    kernel.file_of("smpk_hal_switch")
-    if not gdb.selected_thread():
-        raise gdb.GdbError("The program is not being run: `starti` stops it before it begins.")
-
-
 def to_switch(wanted: Callable[[Thread, Thread], bool]) -> bool:
     """Returns false if something else stopped the program first."""
-    _require_process()
+    kernel.file_of("smpk_hal_switch")
+    if not gdb.selected_thread():
+        with gdb.with_parameter("suppress-cli-notifications", True):
+            gdb.execute("starti")
     with _trap(_switch_address(), lambda: wanted(*_switch())) as trap:
         gdb.execute("continue")
     if trap.host:
@@ -97,7 +94,7 @@ def _show_place(with_function: bool) -> None:
 
 
 def _until_switched_out(command: str, thread: Thread) -> bool:
-    """Runs one of gdb's own commands, and returns whether the thread lost its CPU before the end."""
+    """Runs one of gdb's own commands. Returns whether the thread lost its CPU before the end."""
     with _trap(_switch_address(), lambda: _switch()[0] == thread) as trap:
         gdb.execute(command)
     if trap.host and _switch()[0].state == "PROC_DEAD":
@@ -107,7 +104,7 @@ def _until_switched_out(command: str, thread: Thread) -> bool:
 
 
 def _current() -> Thread:
-    _require_process()
+    kernel.require_run()
     thread = stacks.current()
     if not thread:
         raise gdb.GdbError("The selected host thread is not running a kernel thread.")
@@ -141,7 +138,6 @@ def finish_frame() -> None:
 
 def back_to_program(thread: Thread) -> None:
     """Runs until the thread, wherever it is, is in the program's code."""
-    _require_process()
     if thread.state == "PROC_DEAD":
         raise gdb.GdbError(f"It will not run again: {thread} has ended.")
     if stacks.why_no_frames(thread):

@@ -37,7 +37,7 @@ def processor() -> Processor:
 
 
 def register(frame: gdb.Frame, name: str) -> int:
-    return int(frame.read_register(name)) % 2 ** (8 * WORD)
+    return int(frame.read_register(name)) % (1 << 8 * WORD)
 
 
 def thread_pointer() -> int | None:
@@ -74,7 +74,8 @@ class Unwinder:
 
         def typed(name: str, word: bytes) -> gdb.Value:
             kind = frame.read_register(name).type
-            return gdb.Value(word.ljust(kind.sizeof, b"\0"), kind)  # type: ignore[call-arg,arg-type]
+            word = word.ljust(kind.sizeof, b"\0")
+            return gdb.Value(word, kind)  # type: ignore[call-arg,arg-type]
 
         layout = processor()
         start, size = int(self.thread.context["sp"]), WORD * len(layout.saved)
@@ -128,7 +129,7 @@ def is_here(thread: Thread) -> bool:
 
 
 def current() -> Thread | None:
-    return next(filter(is_here, kernel.running() + kernel.threads()), None)
+    return next((thread for thread in kernel.running() + kernel.threads() if is_here(thread)), None)
 
 
 def _select_host_of(thread: Thread) -> bool:
@@ -183,7 +184,7 @@ def is_programs(frame: gdb.Frame) -> bool:
 
 
 def programs_frame(innermost: gdb.Frame) -> gdb.Frame | None:
-    return next(filter(is_programs, outwards(innermost)), None)
+    return next((frame for frame in outwards(innermost) if is_programs(frame)), None)
 
 
 def renumber(output: str, innermost: int) -> str:
