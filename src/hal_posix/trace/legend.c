@@ -31,7 +31,7 @@ static uint32_t colour_at(int index)
 {
     static const uint32_t first[] = {0x6FA8E8, 0xF5A44E, 0x6CC47A, 0xEE7F7B, 0xB497E0,
                                      0xEBD455, 0x5CCBC8, 0xF0A3CE, 0xBE9A78, 0xBBD977};
-    static const int shades[][2] = {{100, 235}, {165, 245}, {95, 190}};
+    static const int shades[][2] = {{125, 240}, {175, 245}, {125, 195}};
 
     if (index < (int)(sizeof first / sizeof *first))
         return first[index];

@@ -84,7 +84,8 @@ static void add_details(struct event *event, const struct process_struct *p, uin
         break;
     case TRACE_WAIT:
         event->other = actor_of(awaited_by(p));
-        event->object = p->wait_kind == WAIT_JOIN ? NULL : p->block_q;
+        if (p->wait_kind != WAIT_JOIN)
+            event->object = p->wait_alias ? p->wait_alias : p->block_q;
         break;
     case TRACE_IRQ_BEGIN:
         serving = event->detail;

@@ -155,7 +155,8 @@ static void draw_mark(const struct event *event)
     if (x < lane->mark_free)
         return;
     lane->mark_free = x + MARK_WIDTH * PIXEL;
-    smpk_out("<path d=\"M" MILLI " %dl-3 -5h6z\"><title>", IN_MILLI(x), y + 1);
+    smpk_out("<path d=\"M" MILLI " %dl-3 -5h6z\" shape-rendering=\"auto\"><title>", IN_MILLI(x),
+             y + 1);
     smpk_say_event(event);
     smpk_out("</title></path>\n");
 
@@ -238,7 +239,7 @@ void smpk_trace_write_svg(const struct recording *recording, struct cast cast)
     }
     draw_axis(axis_y);
 
-    smpk_out("<g id=\"lanes\">\n");
+    smpk_out("<g id=\"lanes\" shape-rendering=\"crispEdges\">\n");
     smpk_trace_replay(recording, draw_span);
     for (int cpu = 0; cpu < cpus; cpu++)
         draw_column(cpu);
