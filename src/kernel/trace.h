@@ -7,7 +7,7 @@ enum trace_event {
     TRACE_RENAME,    /* `process` has a new name */
     TRACE_SWITCH,    /* from `process` to `other`; detail: enum switch_reason */
     TRACE_WAIT,      /* `process` blocks; detail: enum wait_kind */
-    TRACE_WAKE,      /* `other` was running when `process` was woken; detail: the wait's result */
+    TRACE_WAKE,      /* the caller wakes `process`; detail: the wait's result */
     TRACE_IRQ_BEGIN, /* on top of `process`; detail: the line */
     TRACE_IRQ_END,
     TRACE_TICK, /* the timer interrupt, on top of `process` */

@@ -87,6 +87,9 @@ static void add_details(struct event *event, const struct process_struct *p, uin
         if (p->wait_kind != WAIT_JOIN)
             event->object = p->wait_alias ? p->wait_alias : p->block_q;
         break;
+    case TRACE_WAKE:
+        event->other = actor_of(process_self());
+        break;
     case TRACE_IRQ_BEGIN:
         serving = event->detail;
         break;
