@@ -1,6 +1,7 @@
 # One service to a file, so that firmware links only what it calls.
 smpk_library(smpkernel-xilkernel
-    console.c inbyte.c priority.c semaphore.c settings.c start.c thread.c thread_attr.c time.c
+    board.c bufmalloc.c console.c inbyte.c intr.c keyed.c msg.c mutex.c named_semaphore.c priority.c
+    process.c semaphore.c settings.c shm.c start.c stats.c thread.c thread_attr.c time.c
     xil_printf.c)
 
 # The layer is compiled with the names and types that applications see.
