@@ -11,6 +11,7 @@
 #include <locale.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 /* The owner of glibc's recursive locks is a thread id. Linux gives out none this high. */
 enum { FIRST_THREAD_ID = 0x30000000 };
@@ -109,7 +110,7 @@ const char *smpk_tls_check(void)
         return NULL;
     kept_size = 0;
     if (!look_up())
-        return "the C library is not a shared glibc, version 2.34 or later";
+        return "the program is linked statically, or its C library is not glibc 2.34 or later";
     passed = smpk_tls_host_thread_id(pthread_self()) == host_thread_id() &&
              is_in_descriptor(own, *(char **)(own + glibc.keys)) &&
              (size_t)((char *)&errno - own - kept[0].offset) < kept[0].size;
@@ -138,12 +139,6 @@ static void fill_descriptor(char *pointer)
         if (is_in_descriptor(own, word))
             *(char **)(pointer + glibc.descriptor + i) = pointer + (word - own);
     }
-
-    /* The caller's keys may be shared ones, so find a descriptor's own block once. */
-    static ptrdiff_t first_keys;
-    if (!first_keys)
-        first_keys = *(char **)(own + glibc.keys) - own;
-    *(char **)(pointer + glibc.keys) = pointer + first_keys;
 
     char **list = (char **)(pointer + glibc.list);
     list[0] = list[1] = (char *)list;
@@ -251,7 +246,24 @@ void smpk_tls_thread_end(void)
 
 void smpk_tls_share_keys(struct tls *tls, void *thread_pointer)
 {
-    *(void **)(tls->pointer + glibc.keys) = *(void **)((char *)thread_pointer + glibc.keys);
+    enum { FIRST_BLOCK = 32 };
+    struct key_data {
+        uintptr_t generation;
+        void *value;
+    } *to = *(void **)(tls->pointer + glibc.keys),
+      *from = *(void **)((char *)thread_pointer + glibc.keys);
+
+    for (int key = 0; key < FIRST_BLOCK; key++)
+        if (from[key].value)
+            to[key] = from[key];
+}
+
+void *smpk_tls_copy(const struct tls *tls, size_t *size)
+{
+    *size = 2 * glibc.static_size;
+
+    void *copy = mmap(NULL, *size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return copy == MAP_FAILED ? NULL : memcpy(copy, tls->pointer - glibc.static_size, *size);
 }
 
 pid_t smpk_tls_host_thread_id(pthread_t thread)

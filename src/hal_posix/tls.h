@@ -33,6 +33,9 @@ void smpk_tls_thread_end(void);
 /* Gives `tls` the host's pthread keys of another thread pointer; ASan finds its state by one. */
 void smpk_tls_share_keys(struct tls *tls, void *thread_pointer);
 
+/* A copy outside the heap, which is never freed; or NULL. */
+void *smpk_tls_copy(const struct tls *tls, size_t *size);
+
 /* Linux's id for a host thread. */
 pid_t smpk_tls_host_thread_id(pthread_t thread);
 
