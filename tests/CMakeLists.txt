@@ -16,6 +16,9 @@ function(smpk_test_program name module)
     target_link_libraries(${name} PRIVATE smpkernel::${module} m)
 endfunction()
 
+set(SMPK_TEST_LAUNCHER "" CACHE STRING "A command that runs each test with the label kernel")
+add_custom_target(kernel-tests)
+
 # smpk_test(NAME PROGRAM [CPUS n...]): runs a program, once for each number of CPUs. These tests have
 # the label "kernel", and also run under valgrind and the sanitizers.
 function(smpk_test name program)
@@ -23,8 +26,10 @@ function(smpk_test name program)
     if(NOT arg_CPUS)
         set(arg_CPUS 1 4)
     endif()
+    add_dependencies(kernel-tests ${program})
     foreach(cpus IN LISTS arg_CPUS)
-        add_test(NAME ${name}.cpus${cpus} COMMAND ${program})
+        add_test(NAME ${name}.cpus${cpus} COMMAND ${SMPK_TEST_LAUNCHER} ${CMAKE_CROSSCOMPILING_EMULATOR}
+                                                   $<TARGET_FILE:${program}>)
         set_tests_properties(${name}.cpus${cpus} PROPERTIES
             LABELS kernel TIMEOUT 600 ENVIRONMENT SMPK_CPUS=${cpus})
     endforeach()
@@ -41,4 +46,5 @@ add_subdirectory(headers)
 add_subdirectory(irq)
 add_subdirectory(property)
 add_subdirectory(models)
+add_subdirectory(package)
 add_subdirectory(board)
