@@ -4,9 +4,10 @@
  *   arch_thread_pointer, arch_set_thread_pointer, arch_can_write_thread_pointer
  *   arch_fp_state, arch_set_fp_state     the floating-point modes and flags
  *   arch_first_frame         a stack from which smpk_arch_switch "returns" into `start`
+ *   arch_is_breakpoint       whether a debugger has replaced the instruction at an address
  *   arch_pause, arch_valgrind_request
  * and, of a signal's context:
- *   arch_pc, arch_sp, arch_link_register (or NULL), arch_is_at_breakpoint
+ *   arch_pc, arch_sp, arch_link_register (or NULL)
  *   arch_leaf_return_address where the interrupted function returns to, if it has no frame
  *   arch_restarted_syscall   the number of the system call that it will make next, or -1
  */

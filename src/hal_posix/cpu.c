@@ -1,6 +1,7 @@
 #include "cpu.h"
 
 #include "context.h"
+#include "debugger.h"
 #include "host.h"
 #include "run.h"
 
@@ -152,7 +153,7 @@ void smpk_cpu_take_interrupts(void)
         smpk_cpu_leave();
     if (causes & CAUSE_DEVICE)
         smpk_irq_serve();
-    smpk_kernel_interrupt(causes & CAUSE_TICK);
+    smpk_debugger_interrupt(causes & CAUSE_TICK);
     errno = saved_errno;
 }
 

@@ -1,6 +1,7 @@
 #include "run.h"
 
 #include "context.h"
+#include "debugger.h"
 #include "fault.h"
 #include "host.h"
 #include "kernel/report.h"
@@ -47,6 +48,8 @@ void smpk_run_stop(enum smpk_result result, int status)
         smpk_run_print_replay();
     run->result = result;
     run->status = status;
+    if (result != SMPK_OK)
+        smpk_debugger_run_failed();
     run->stopping = true;
     smpk_hal_trace(TRACE_STOP, NO_PID, NO_PID, result);
     for (unsigned cpu = 0; cpu < run->config.cpus; cpu++)
@@ -59,6 +62,8 @@ void smpk_hal_halt(enum smpk_result result, int status)
 
     if (is_thread)
         smpk_run_stop(result, status);
+    else if (result != SMPK_OK)
+        smpk_debugger_run_failed();
     smpk_hal_unlock();
     if (is_thread)
         smpk_cpu_leave();

@@ -3,6 +3,7 @@
  * of its locks, so there the interrupt is put off, and tried again shortly.
  */
 #include "context.h"
+#include "debugger.h"
 #include "host.h"
 #include "host_clock.h"
 #include "parallel.h"
@@ -253,8 +254,10 @@ static void on_signal(int signal, siginfo_t *info, void *context)
             self->hold_ticks++;
     }
 
-    if (arch_is_at_breakpoint(context))
+    if (arch_is_breakpoint(arch_pc(context)))
         arm(thread, STEPPING_NS); /* a debugger is stepping here, and would lose the thread */
+    else if (smpk_debugger_is_entering(arch_pc(context)))
+        arm(thread, RETRY_NS); /* its breakpoint is a few instructions on */
     else if (context_is_kernel_thread(self) && smpk_this_run.stopping)
         stop_thread(thread, self, context);
     else if (context_is_kernel_thread(self) && !self->masked && *pending)

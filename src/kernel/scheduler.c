@@ -155,6 +155,7 @@ void smpk_schedule(struct process_struct *self, enum switch_reason reason)
     if (next != self) {
         account(cpu);
         next->switches++;
+        cpu->last_switch = reason;
         smpk_hal_trace(TRACE_SWITCH, self->pid, next->pid, reason);
         if (smpk_switch_hook)
             smpk_switch_hook(next);

@@ -110,9 +110,9 @@ static inline long arch_restarted_syscall(const ucontext_t *context, uintptr_t a
     return at_svc ? (long)context->uc_mcontext.regs[8] : -1;
 }
 
-static inline bool arch_is_at_breakpoint(const ucontext_t *context)
+static inline bool arch_is_breakpoint(uintptr_t address)
 {
-    return *(const uint32_t *)arch_pc(context) == 0xD4200000;
+    return *(const uint32_t *)address == 0xD4200000;
 }
 
 #endif

@@ -124,9 +124,9 @@ static inline long arch_restarted_syscall(const ucontext_t *context, uintptr_t a
     return code[0] == 0x0F && code[1] == 0x05 ? context->uc_mcontext.gregs[REG_RAX] : -1;
 }
 
-static inline bool arch_is_at_breakpoint(const ucontext_t *context)
+static inline bool arch_is_breakpoint(uintptr_t address)
 {
-    return *(const unsigned char *)arch_pc(context) == 0xCC;
+    return *(const unsigned char *)address == 0xCC;
 }
 
 #endif
