@@ -3,6 +3,7 @@
 #define SMPK_KERNEL_READY_H
 
 #include "queue.h"
+#include "scheduler.h"
 
 enum { READY_WORDS = PRIORITY_MAX / 32 + 1 };
 
@@ -30,8 +31,9 @@ static inline void ready_remove(struct ready_queue *ready, struct process_struct
         ready->occupied[priority / 32] &= ~(UINT32_C(1) << priority % 32);
 }
 
-/* The most urgent process that may run on one of `cpu_mask`, or NULL. */
-static inline struct process_struct *ready_first(const struct ready_queue *ready, uint32_t cpu_mask)
+/* The most urgent process that may run on one of `cpu_mask` and is not aimed at one of `others`. */
+static inline struct process_struct *ready_first(const struct ready_queue *ready, uint32_t cpu_mask,
+                                                 uint32_t others)
 {
     for (int word = READY_WORDS - 1; word >= 0; word--) {
         for (uint32_t bits = ready->occupied[word]; bits;) {
@@ -39,7 +41,7 @@ static inline struct process_struct *ready_first(const struct ready_queue *ready
             const struct queue *level = &ready->level[word * 32 + bit];
 
             for (struct process_struct *p = level->first; p; p = queue_next(level, p))
-                if (p->affinity & cpu_mask)
+                if ((p->affinity & cpu_mask) && !(p->aimed_at && (p->aimed_at->bit & others)))
                     return p;
             bits ^= UINT32_C(1) << bit;
         }

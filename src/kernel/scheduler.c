@@ -76,6 +76,7 @@ static struct process_struct *release_claim(struct cpu *cpu)
     if (p)
         p->aimed_at = NULL;
     cpu->incoming = NULL;
+    cpu->waited_for_by = 0;
     return p;
 }
 
@@ -135,6 +136,25 @@ static void check_for_deadlock(void)
     smpk_report_deadlock("no thread can ever run again");
 }
 
+/*
+ * The CPUs whose incoming process is best left to them: taken here, it would displace `self`, which
+ * cannot go there instead. Each is waited for only once, since it may be stuck in a host call.
+ */
+static uint32_t cpus_to_wait_for(const struct process_struct *self)
+{
+    uint32_t mask = 0;
+
+    for (uint32_t barred = smpk_cpu_mask() & ~self->affinity; barred; barred &= barred - 1) {
+        struct cpu *cpu = &cpus[__builtin_ctz(barred)];
+
+        if (cpu->incoming && !(cpu->waited_for_by & self->cpu->bit)) {
+            cpu->waited_for_by |= self->cpu->bit;
+            mask |= cpu->bit;
+        }
+    }
+    return mask;
+}
+
 /* The only place where threads are switched. It may return on another CPU. */
 void smpk_schedule(struct process_struct *self, enum switch_reason reason)
 {
@@ -146,7 +166,8 @@ void smpk_schedule(struct process_struct *self, enum switch_reason reason)
     if (stays_ready)
         enqueue(self, reason == SWITCH_PREEMPTED);
 
-    struct process_struct *next = ready_first(&ready_queue, cpu->bit);
+    struct process_struct *next =
+        ready_first(&ready_queue, cpu->bit, stays_ready ? cpus_to_wait_for(self) : 0);
     if (next)
         dequeue(next);
     else

@@ -10,6 +10,7 @@ struct cpu {
     enum switch_reason reschedule;   /* why it must choose again on leaving the kernel */
     enum switch_reason last_switch;  /* why it last changed threads, for a debugger to say */
     struct process_struct *incoming; /* the ready process that it was told to come for */
+    uint32_t waited_for_by;          /* the CPUs that have left `incoming` to it once */
     uint64_t switched_at;            /* smpk_hal_counter */
     struct run_time busy_time;       /* given to threads, living or not */
 };

@@ -103,6 +103,27 @@ static void a_promise_is_passed_on_if_the_running_thread_is_raised(void **state)
     assert_running(1, p);
 }
 
+/* Its tick expires the timeout, as on a board, so it sees the sleeper before the idle CPU does. */
+static void a_pinned_thread_is_not_preempted_while_another_cpu_is_coming(void **state)
+{
+    (void)state;
+    boot_running("-2");
+
+    struct process_struct *pinned = smpk_sched_current(1), *sleeper = spawn(5, ANY_CPU);
+    for (int late = 0; late < 2; late++) {
+        settle();
+        assert_running(0, sleeper);
+        block(sleeper, NULL, WAIT_SLEEP, fake.now + 1);
+        fake.now++;
+        interrupt(1, true);
+        assert_running(1, pinned);
+    }
+
+    /* But a CPU that lets a whole tick pass may be stuck in the host. */
+    interrupt(1, true);
+    assert_running(1, sleeper);
+}
+
 static void a_wake_up_in_a_critical_section_switches_afterwards(void **state)
 {
     (void)state;
@@ -215,6 +236,7 @@ int main(void)
         cmocka_unit_test(a_thread_that_loses_its_promised_cpu_is_found_another),
         cmocka_unit_test(a_preempted_thread_preempts_in_its_turn),
         cmocka_unit_test(a_promise_is_passed_on_if_the_running_thread_is_raised),
+        cmocka_unit_test(a_pinned_thread_is_not_preempted_while_another_cpu_is_coming),
         cmocka_unit_test(a_wake_up_in_a_critical_section_switches_afterwards),
         cmocka_unit_test(the_tick_goes_round_and_gives_all_the_same_share),
         cmocka_unit_test(only_a_tick_ends_a_slice_and_not_a_fifo_threads),

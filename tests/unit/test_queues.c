@@ -102,7 +102,7 @@ static void the_ready_queue_gives_every_priority_in_turn(void **state)
         ready_add(&ready, &p[priority], false);
     }
     for (int priority = PRIORITY_MAX; priority >= 0; priority--) {
-        assert_ptr_equal(ready_first(&ready, 1), &p[priority]);
+        assert_ptr_equal(ready_first(&ready, 1, 0), &p[priority]);
         ready_remove(&ready, &p[priority]);
     }
     assert_memory_equal(&ready, &(struct ready_queue){0}, sizeof ready);
@@ -120,8 +120,8 @@ static void the_ready_queue_passes_over_what_a_cpu_may_not_run(void **state)
     for (int i = 3; i >= 0; i--)
         ready_add(&ready, &p[i], true);
     for (int cpu = 0; cpu < 4; cpu++)
-        assert_ptr_equal(ready_first(&ready, 1U << cpu), &p[cpu]);
-    assert_null(ready_first(&ready, 16));
+        assert_ptr_equal(ready_first(&ready, 1U << cpu, 0), &p[cpu]);
+    assert_null(ready_first(&ready, 16, 0));
 }
 
 int main(void)
