@@ -4,7 +4,7 @@
 
 #include <fcntl.h>
 
-enum { LONGEST_NAME = 255 };
+enum { LONGEST_NAME = 254 }; /* NAME_MAX, less the slash */
 
 static struct named *objects;
 

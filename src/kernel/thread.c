@@ -9,9 +9,35 @@ void (*smpk_key_exit_hook)(struct process_struct *self);
 
 static unsigned live_threads; /* daemons aside */
 
+/* The last detached threads to end, so that what a join of one returns does not depend on a race.
+ */
+enum { REMEMBERED = 8 };
+static smpk_pthread_t ended_detached[REMEMBERED];
+
 void smpk_threads_clear(void)
 {
     live_threads = 0;
+    __builtin_memset(ended_detached, 0, sizeof ended_detached);
+}
+
+static void free_detached(struct process_struct *dead)
+{
+    __builtin_memmove(ended_detached + 1, ended_detached,
+                      (REMEMBERED - 1) * sizeof(smpk_pthread_t));
+    ended_detached[0] = smpk_process_handle(dead);
+    smpk_process_free(dead);
+}
+
+/* Gives EINVAL for a detached thread, or ESRCH for no thread. */
+static int find_joinable(smpk_pthread_t thread, struct process_struct **p)
+{
+    *p = smpk_process_by_handle(thread);
+    if (*p)
+        return (*p)->detached ? EINVAL : 0;
+    for (int i = 0; i < REMEMBERED; i++)
+        if (thread && thread == ended_detached[i])
+            return EINVAL;
+    return ESRCH;
 }
 
 static void copy_name(char *to, const char *from)
@@ -153,7 +179,7 @@ void smpk_pthread_exit(void *result)
         give_result(self, joiner->wait_data);
         smpk_wake(joiner, 0);
     } else if (self->detached) {
-        smpk_process_free(self);
+        free_detached(self);
     }
     smpk_schedule(self, SWITCH_EXITED);
     __builtin_unreachable();
@@ -184,11 +210,11 @@ int smpk_thread_join(struct process_struct *self, struct process_struct *target,
 static int join(smpk_pthread_t thread, void **result, const struct deadline *deadline)
 {
     struct process_struct *self = kernel_lock();
-    struct process_struct *target = smpk_process_by_handle(thread);
-    int error = ESRCH;
+    struct process_struct *target;
+    int error = find_joinable(thread, &target);
 
-    if (target)
-        error = target->detached ? EINVAL : smpk_thread_join(self, target, result, deadline);
+    if (!error)
+        error = smpk_thread_join(self, target, result, deadline);
     return smpk_kernel_leave(self, error);
 }
 
@@ -223,13 +249,14 @@ int smpk_pthread_tryjoin_np(smpk_pthread_t thread, void **result)
 int smpk_pthread_detach(smpk_pthread_t thread)
 {
     struct process_struct *self = kernel_enter();
-    struct process_struct *p = smpk_process_by_handle(thread);
+    struct process_struct *p;
+    int error = find_joinable(thread, &p);
 
-    if (!p || p->detached)
-        return smpk_kernel_leave(self, p ? EINVAL : ESRCH);
+    if (error)
+        return smpk_kernel_leave(self, error);
     p->detached = true;
     if (p->state == PROC_DEAD)
-        smpk_process_free(p);
+        free_detached(p);
     return smpk_kernel_leave(self, 0);
 }
 

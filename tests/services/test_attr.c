@@ -1,6 +1,8 @@
 /* Attribute objects, and what a thread takes from one. */
 #include "workers.h"
 
+#include <limits.h>
+
 /* `name` starts as `initial` and can be set to `other`; a refused value changes nothing. */
 #define assert_attribute(prefix, name, attr, initial, other, bad) \
     do {                                                          \
@@ -43,6 +45,8 @@ static void thread_attributes_keep_their_values(void **state)
     assert_ok(pthread_attr_setguardsize(&attr, 123));
     assert_ok(pthread_attr_getguardsize(&attr, &size));
     assert_int_equal(size, 123);
+    assert_in_range(PTHREAD_STACK_MIN, 200, 4096);
+    assert_ok(pthread_attr_setstacksize(&attr, PTHREAD_STACK_MIN));
     assert_ok(pthread_attr_setstacksize(&attr, 20000));
     assert_int_equal(pthread_attr_setstacksize(&attr, 1), EINVAL);
     assert_int_equal(pthread_attr_setstack(&attr, NULL, 30000), EINVAL);
@@ -164,7 +168,7 @@ static void a_thread_can_start_detached(void **state)
     assert_ok(pthread_create(&thread, &attr, sleep_for_ever, NULL));
     assert_int_equal(pthread_join(thread, NULL), EINVAL);
     assert_ok(pthread_cancel(thread));
-    while (pthread_tryjoin_np(thread, NULL) != ESRCH)
+    while (exists(thread))
         sched_yield();
 }
 

@@ -131,10 +131,9 @@ static void a_spin_lock_excludes(void **state)
     assert_ok(pthread_spin_destroy(&spinlock));
 }
 
-static void *misuse_then_lock(void *unused)
+static void *try_then_lock(void *unused)
 {
     assert_int_equal(pthread_spin_trylock(&spinlock), EBUSY);
-    assert_int_equal(pthread_spin_unlock(&spinlock), EPERM);
     assert_ok(pthread_spin_lock(&spinlock));
     add_event("l");
     assert_ok(pthread_spin_unlock(&spinlock));
@@ -148,7 +147,7 @@ static void a_spinner_does_not_starve_the_holder(void **state)
     assert_ok(pthread_spin_trylock(&spinlock));
     assert_int_equal(pthread_spin_lock(&spinlock), EDEADLK);
 
-    pthread_t spinner = start_at(1, misuse_then_lock, NULL);
+    pthread_t spinner = start_at(1, try_then_lock, NULL);
     assert_int_equal(pthread_spin_destroy(&spinlock), EBUSY);
     add_event("u");
     assert_ok(pthread_spin_unlock(&spinlock));
@@ -157,6 +156,22 @@ static void a_spinner_does_not_starve_the_holder(void **state)
     assert_ok(pthread_spin_destroy(&spinlock));
     assert_int_equal(pthread_spin_lock(&spinlock), EINVAL);
     assert_int_equal(pthread_spin_lock(NULL), EINVAL);
+}
+
+static void *take_and_keep(void *unused)
+{
+    assert_ok(pthread_spin_lock(&spinlock));
+    return unused;
+}
+
+static void anyone_may_unlock_a_spin_lock(void **state)
+{
+    (void)state;
+    assert_ok(pthread_spin_init(&spinlock, PTHREAD_PROCESS_PRIVATE));
+    join(start(take_and_keep, NULL));
+    assert_ok(pthread_spin_unlock(&spinlock));
+    assert_int_equal(pthread_spin_unlock(&spinlock), EPERM);
+    assert_ok(pthread_spin_destroy(&spinlock));
 }
 
 int main(void)
@@ -168,6 +183,7 @@ int main(void)
         one_cpu_test(a_cancelled_waiter_no_longer_counts),
         smpk_unit_test(a_spin_lock_excludes),
         one_cpu_test(a_spinner_does_not_starve_the_holder),
+        smpk_unit_test(anyone_may_unlock_a_spin_lock),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -78,7 +78,7 @@ static void unlinking_frees_the_name_and_not_the_semaphore(void **state)
 
 static void bad_names_and_values_are_refused(void **state)
 {
-    static char name[258];
+    static char name[257];
     sem_t unnamed;
 
     (void)state;
@@ -88,11 +88,11 @@ static void bad_names_and_values_are_refused(void **state)
     assert_fails_with(sem_unlink("/a"), ENOENT);
     assert_fails_with(sem_unlink(""), ENOENT);
 
-    memset(name, 'n', 257);
+    memset(name, 'n', 256);
     name[0] = '/';
     assert_open_fails(sem_open(name, O_CREAT, 0600, 0), ENAMETOOLONG);
     assert_fails_with(sem_unlink(name), ENAMETOOLONG);
-    name[256] = '\0';
+    name[255] = '\0';
     assert_ok(sem_close(create(name, 0)));
     assert_ok(sem_unlink(name));
 

@@ -101,11 +101,13 @@ static void a_detached_thread_is_freed_when_it_ends(void **state)
     assert_int_equal(pthread_detach(living), EINVAL);
     assert_int_equal(pthread_join(living, NULL), EINVAL);
     assert_ok(sem_post(&gate));
-    assert_int_equal(pthread_join(living, NULL), ESRCH);
+    assert_false(exists(living));
 
     pthread_t ended = start_at(1, give_back, NULL);
     assert_ok(pthread_detach(ended));
-    assert_int_equal(pthread_join(ended, NULL), ESRCH);
+    assert_false(exists(ended));
+    assert_int_equal(pthread_join(living, NULL), EINVAL);
+    assert_int_equal(pthread_detach(ended), EINVAL);
 }
 
 static void joins_that_give_up_leave_the_thread_joinable(void **state)
@@ -187,7 +189,7 @@ static void detach_and_create_race_exit(void **state)
         dawdle(40 - (int)round);
         assert_ok(pthread_detach(detached));
         assert_ptr_equal(join(start(give_back, &gate)), &gate);
-        while (pthread_tryjoin_np(detached, NULL) != ESRCH)
+        while (exists(detached))
             sched_yield();
     }
 }

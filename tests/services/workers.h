@@ -35,6 +35,14 @@ static inline void cancel_and_join(pthread_t thread)
     assert_ptr_equal(join(thread), PTHREAD_CANCELED);
 }
 
+/* Whether the thread still has its place in the process table. */
+static inline bool exists(pthread_t thread)
+{
+    char name[16];
+
+    return pthread_getname_np(thread, name, sizeof name) != ESRCH;
+}
+
 /* Takes a time that grows with `turns`, to move one side of a race past the other. */
 static inline void dawdle(int turns)
 {
