@@ -21,6 +21,11 @@ SMPK_END_DECLS_
 /* clang-format off */
 #define smpk_unit_test(f) {#f, f, NULL, NULL, &smpk_unit_test_}
 #define smpk_unit_test_setup_teardown(f, setup, teardown) {#f, f, setup, teardown, &smpk_unit_test_}
+
+/* The same, under that many seeds. */
+#define smpk_explored_test(f, schedules) smpk_explored_test_setup_teardown(f, schedules, NULL, NULL)
+#define smpk_explored_test_setup_teardown(f, schedules, setup, teardown) \
+    {#f, f, setup, teardown, &smpk_unit_test_}, {NULL, NULL, NULL, NULL, (void *)(uintptr_t)(schedules)}
 /* clang-format on */
 
 #endif

@@ -16,6 +16,8 @@
 #include "kernel/report.h"
 
 #include <smpk/cmocka.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 typedef void jump_function(jmp_buf, int);
 
@@ -118,9 +120,37 @@ void smpk_cmocka_resume_jump(void)
         pending.function(pending.target, pending.value);
 }
 
-#define VISIT(name, parameters, ...)                    \
+/* cmocka keeps a failure's message for the end of the test, which an explored schedule never sees.
+ */
+
+void cm_print_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+void cm_print_error(const char *format, ...)
+{
+    char *message;
+    va_list args;
+
+    va_start(args, format);
+    int length = vasprintf(&message, format, args);
+    va_end(args);
+    if (length < 0)
+        return;
+    if (smpk_this_run.report_fd)
+        fputs(message, stderr);
+    else
+        NEXT_DEFINITION(cm_print_error)("%s", message);
+    free(message);
+}
+
+#define VISIT(name, parameters, ...) VISIT_UNLESS(false, name, parameters, __VA_ARGS__)
+
+/* A visit may cost two system calls, which the commonest checks need not pay when they pass. */
+#define VISIT_UNLESS(passes, name, parameters, ...)     \
     void name parameters                                \
     {                                                   \
+        if (passes)                                     \
+            return;                                     \
+                                                        \
         __typeof__(name) *next = NEXT_DEFINITION(name); \
         bool visiting = begin_visit();                  \
                                                         \
@@ -149,11 +179,11 @@ typedef const char *text;
 #define OF function, parameter, AT
 
 /* clang-format off */
-VISIT(_assert_true, (number a, text expression, PLACE), a, expression, AT)
+VISIT_UNLESS(a, _assert_true, (number a, text expression, PLACE), a, expression, AT)
 VISIT(_assert_return_code, (number a, size_t size, number error, text expression, PLACE),
       a, size, error, expression, AT)
-VISIT(_assert_int_equal, (number a, number b, PLACE), a, b, AT)
-VISIT(_assert_int_not_equal, (number a, number b, PLACE), a, b, AT)
+VISIT_UNLESS(a == b, _assert_int_equal, (number a, number b, PLACE), a, b, AT)
+VISIT_UNLESS(a != b, _assert_int_not_equal, (number a, number b, PLACE), a, b, AT)
 VISIT(_assert_float_equal, (float a, float b, float within, PLACE), a, b, within, AT)
 VISIT(_assert_float_not_equal, (float a, float b, float within, PLACE), a, b, within, AT)
 #ifdef assert_double_equal
@@ -164,7 +194,8 @@ VISIT(_assert_string_equal, (text a, text b, PLACE), a, b, AT)
 VISIT(_assert_string_not_equal, (text a, text b, PLACE), a, b, AT)
 VISIT(_assert_memory_equal, (const void *a, const void *b, size_t size, PLACE), a, b, size, AT)
 VISIT(_assert_memory_not_equal, (const void *a, const void *b, size_t size, PLACE), a, b, size, AT)
-VISIT(_assert_in_range, (number a, number least, number most, PLACE), a, least, most, AT)
+VISIT_UNLESS(a >= least && a <= most, _assert_in_range,
+             (number a, number least, number most, PLACE), a, least, most, AT)
 VISIT(_assert_not_in_range, (number a, number least, number most, PLACE), a, least, most, AT)
 VISIT(_assert_in_set, (number a, const number set[], size_t size, PLACE), a, set, size, AT)
 VISIT(_assert_not_in_set, (number a, const number set[], size_t size, PLACE), a, set, size, AT)

@@ -19,6 +19,11 @@ static struct group {
     size_t count;
 } group;
 
+struct marked_test {
+    const struct CMUnitTest *test;
+    uint64_t schedules; /* to explore, or 0 */
+};
+
 struct test_run {
     const struct CMUnitTest *test;
     void *state;
@@ -47,11 +52,14 @@ static void *run_with_fixtures(void *data)
     return tear_down(run);
 }
 
-static enum smpk_result run_in_kernel(void *(*entry)(void *), struct test_run *run)
+static enum smpk_result run_in_kernel(void *(*entry)(void *), struct test_run *run,
+                                      uint64_t schedules)
 {
     struct first_thread first = {entry, run};
-    struct run request = {
-        .create_threads = smpk_run_first_thread, .arg = &first, .survives_faults = true};
+    struct run request = {.schedules = schedules,
+                          .create_threads = smpk_run_first_thread,
+                          .arg = &first,
+                          .survives_faults = true};
 
     return smpk_run_request(&request, NULL, NULL);
 }
@@ -64,16 +72,17 @@ static void run_marked_test(void **state)
         [SMPK_FAILED] = "the run failed: see the report on stderr",
         [SMPK_INVALID] = "the run could not start: see the report on stderr",
     };
-    struct test_run run = {.test = *state};
+    const struct marked_test *marked = *state;
+    struct test_run run = {.test = marked->test};
 
     smpk_cmocka_forget_jump();
 
-    enum smpk_result result = run_in_kernel(run_with_fixtures, &run);
+    enum smpk_result result = run_in_kernel(run_with_fixtures, &run, marked->schedules);
 
     /* cmocka tears down after a failure too. The test's own run has ended, so this needs another.
      */
     if (run.teardown_is_due) {
-        enum smpk_result teardown_result = run_in_kernel(tear_down, &run);
+        enum smpk_result teardown_result = run_in_kernel(tear_down, &run, 0);
 
         result = result ? result : teardown_result;
     }
@@ -103,17 +112,25 @@ int _cmocka_run_group_tests(const char *name, const struct CMUnitTest *tests, si
 {
     struct group outer = group;
     struct CMUnitTest copy[count + 1];
+    struct marked_test marked[count + 1];
+    size_t copied = 0;
 
-    for (size_t i = 0; i < count; i++) {
-        copy[i] = tests[i];
-        if (tests[i].initial_state == &smpk_unit_test_)
-            copy[i] = (struct CMUnitTest){tests[i].name, run_marked_test,
-                                          .initial_state = (void *)&tests[i]};
+    for (size_t i = 0; i < count; i++, copied++) {
+        copy[copied] = tests[i];
+        if (tests[i].initial_state != &smpk_unit_test_)
+            continue;
+        marked[copied] = (struct marked_test){&tests[i], 0};
+        copy[copied] =
+            (struct CMUnitTest){tests[i].name, run_marked_test, .initial_state = &marked[copied]};
+
+        /* An explored test has a second, nameless entry for its number. */
+        if (i + 1 < count && !tests[i + 1].name)
+            marked[copied].schedules = (uintptr_t)tests[++i].initial_state;
     }
-    group = (struct group){setup, teardown, NULL, copy, count};
+    group = (struct group){setup, teardown, NULL, copy, copied};
 
     int failures = NEXT_DEFINITION(_cmocka_run_group_tests)(
-        name, copy, count, setup ? set_up_group : NULL, teardown ? tear_down_group : NULL);
+        name, copy, copied, setup ? set_up_group : NULL, teardown ? tear_down_group : NULL);
     group = outer;
     return failures;
 }

@@ -8,6 +8,7 @@
 #include "kernel/thread.h"
 #include "parts.h"
 #include "place.h"
+#include "seeded/explore.h"
 #include "seeded/machine.h"
 #include "seeded/watchdog.h"
 #include "settings.h"
@@ -225,6 +226,27 @@ static enum smpk_result refuse(const char *why)
     return SMPK_INVALID;
 }
 
+static enum smpk_result explore_or_run(const struct run *request, int *status)
+{
+    uint64_t unwanted;
+    uint64_t *failing_seed = request->failing_seed ? request->failing_seed : &unwanted;
+    enum smpk_result result;
+
+    if (request->schedules) {
+        smpk_trace_discard();
+        result = smpk_explore_request(request, failing_seed);
+        if (result != SMPK_OK || request->failing_seed)
+            return result;
+        smpk_trace_restart();
+    }
+    smpk_run_borrow_signals(request);
+    result = smpk_run_once(request, status);
+    smpk_run_return_signals(request);
+    if (result != SMPK_OK)
+        *failing_seed = request->config.seed;
+    return result;
+}
+
 static enum smpk_result check_and_run(struct run *request, const struct smpk_config *config,
                                       int *status)
 {
@@ -239,9 +261,7 @@ static enum smpk_result check_and_run(struct run *request, const struct smpk_con
     if (!smpk_trace_begin(request->config.trace, complaint))
         return refuse(complaint);
 
-    smpk_run_borrow_signals(request);
-    enum smpk_result result = smpk_run_once(request, status);
-    smpk_run_return_signals(request);
+    enum smpk_result result = explore_or_run(request, status);
     smpk_stack_free_spares();
     return result;
 }
@@ -282,6 +302,24 @@ enum smpk_result smpk_run(const struct smpk_config *config, void *(*entry)(void 
     struct run request = {.create_threads = smpk_run_first_thread, .arg = &first};
 
     return entry ? smpk_run_request(&request, config, NULL) : refuse("entry is NULL");
+}
+
+enum smpk_result smpk_explore(const struct smpk_config *config, uint64_t schedules,
+                              void *(*entry)(void *), void *arg, uint64_t *failing_seed)
+{
+    uint64_t seed = 0;
+    struct first_thread first = {entry, arg};
+    struct run request = {.schedules = schedules,
+                          .failing_seed = &seed,
+                          .create_threads = smpk_run_first_thread,
+                          .arg = &first};
+    enum smpk_result result = !entry       ? refuse("entry is NULL")
+                              : !schedules ? refuse("schedules=0: it must be 1 or more")
+                                           : smpk_run_request(&request, config, NULL);
+
+    if (failing_seed)
+        *failing_seed = seed;
+    return result;
 }
 
 void smpk_hal_start(int (*create_threads)(void *), void *arg)

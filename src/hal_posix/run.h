@@ -8,6 +8,7 @@ struct run {
     /* What is asked for */
     struct smpk_config config; /* with every field settled */
     uint64_t schedules;        /* how many seeds to explore, or 0 */
+    uint64_t *failing_seed;    /* for smpk_explore, which runs nothing more if all pass */
     int (*create_threads)(void *);
     void *arg;
     bool ends_program;    /* the process exits afterwards */

@@ -70,8 +70,12 @@ static bool settle_seeds(struct smpk_config *config, uint64_t *schedules, char *
 {
     uint64_t replay, tries;
 
-    if (config->mode == SMPK_MODE_PARALLEL)
-        return true;
+    if (config->mode == SMPK_MODE_PARALLEL) {
+        snprintf(complaint, SETTINGS_COMPLAINT_SIZE,
+                 "mode=SMPK_MODE_PARALLEL: to explore, it must be SMPK_MODE_DEFAULT or "
+                 "SMPK_MODE_SEEDED");
+        return !*schedules;
+    }
     if (!settle(&seed, 0, &replay, complaint) || !settle(&explore, 0, &tries, complaint))
         return false;
     if (replay || tries) {
@@ -83,6 +87,13 @@ static bool settle_seeds(struct smpk_config *config, uint64_t *schedules, char *
         config->seed += !config->seed;
     } else {
         config->mode = SMPK_MODE_PARALLEL;
+    }
+    if (*schedules && *schedules - 1 > UINT64_MAX - config->seed) {
+        snprintf(complaint, SETTINGS_COMPLAINT_SIZE,
+                 "%s=%" PRIu64 ": from seed %" PRIu64 " it must be at most %" PRIu64,
+                 tries ? explore.variable : explore.field, *schedules, config->seed,
+                 UINT64_MAX - config->seed + 1);
+        return false;
     }
     return true;
 }

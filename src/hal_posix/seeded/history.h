@@ -4,7 +4,7 @@
 
 #include "strategy.h"
 
-enum { HISTORY_TURNS = 20, HISTORY_FRAMES = 12 };
+enum { HISTORY_TURNS = 20, HISTORY_FRAMES = 16 };
 
 /* A stretch in which one thread ran and no other did. */
 struct turn {
@@ -14,6 +14,7 @@ struct turn {
     bool in_handler;
     bool call_has_ended; /* at its last step */
     char name[NAME_SIZE];
+    uintptr_t entry;
     uintptr_t frames[HISTORY_FRAMES]; /* return addresses at its last step; 0 after the last */
 };
 

@@ -1,0 +1,236 @@
+#include "trial.h"
+
+#include "hal_posix/context.h"
+#include "hal_posix/host.h"
+#include "hal_posix/trace/trace.h"
+#include "history.h"
+#include "watchdog.h"
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+/* Out of the way of the standard streams, even if one is closed, and of a program that dups. */
+enum { FIRST_PRIVATE_FD = 100 };
+
+static int private_copy(int fd)
+{
+    int copy = fcntl(fd, F_DUPFD_CLOEXEC, FIRST_PRIVATE_FD);
+
+    return copy >= 0 ? copy : fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+}
+
+static int memory_file(void)
+{
+    int first = memfd_create("smpk", MFD_CLOEXEC);
+
+    if (first < 0)
+        return -1;
+
+    int fd = private_copy(first);
+    close(first);
+    return fd;
+}
+
+int smpk_capture_open(struct capture *capture)
+{
+    capture->output = memory_file();
+    capture->report = capture->output < 0 ? -1 : memory_file();
+    return capture->report < 0 ? errno : 0;
+}
+
+void smpk_capture_close(struct capture *capture)
+{
+    if (capture->output >= 0)
+        close(capture->output);
+    if (capture->report >= 0)
+        close(capture->report);
+}
+
+static void redirect_output(const struct capture *capture)
+{
+    dup2(capture->output, STDOUT_FILENO);
+    dup2(capture->output, STDERR_FILENO);
+}
+
+/* The report needs no emptying: the first schedule to write one is the last. */
+static void forget_output(const struct capture *capture)
+{
+    if (lseek(capture->output, 0, SEEK_CUR) > 0 && ftruncate(capture->output, 0) == 0)
+        lseek(capture->output, 0, SEEK_SET);
+}
+
+void *smpk_shared_memory(size_t size)
+{
+    void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+    return memory == MAP_FAILED ? NULL : memory;
+}
+
+int smpk_reap(pid_t child)
+{
+    int status = 0;
+
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+        continue;
+    return status;
+}
+
+static void run_seed(const struct run *request, uint64_t seed, const struct capture *capture,
+                     struct outcome *outcome)
+{
+    struct run trial = *request;
+
+    trial.config.seed = seed;
+    trial.report_fd = capture->report;
+    outcome->result = smpk_run_once(&trial, &outcome->status);
+    outcome->is_stuck = smpk_watchdog_has_bitten();
+}
+
+/* Isolated */
+
+static struct nursery {
+    pid_t id;
+    off_t input_start; /* or -1 */
+    struct sigaction on_child;
+} nursery;
+
+static void die_with(pid_t parent)
+{
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() != parent)
+        _exit(1);
+}
+
+/* Each schedule reads a file from where the caller stands. Anything else is kept for the caller. */
+static void detach_input(void)
+{
+    nursery.input_start = lseek(STDIN_FILENO, 0, SEEK_CUR);
+
+    int fd = nursery.input_start < 0 ? -1 : open("/proc/self/fd/0", O_RDONLY);
+    if (fd < 0)
+        fd = open("/dev/null", O_RDONLY);
+    if (fd > STDIN_FILENO) {
+        dup2(fd, STDIN_FILENO);
+        close(fd);
+    }
+}
+
+pid_t smpk_trial_fork_nursery(const struct run *request, const struct capture *capture)
+{
+    pid_t parent = getpid();
+    pid_t child = fork();
+
+    if (child)
+        return child;
+    die_with(parent);
+    nursery.id = getpid();
+    detach_input();
+    redirect_output(capture);
+    setvbuf(stdout, NULL, _IONBF, 0); /* so that a crash loses nothing */
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0});
+    sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &nursery.on_child);
+    smpk_run_borrow_signals(request);
+    return 0;
+}
+
+static _Noreturn void be_trial(const struct run *request, uint64_t seed,
+                               const struct capture *capture, struct outcome *outcome)
+{
+    die_with(nursery.id);
+    if (nursery.on_child.sa_handler != SIG_DFL)
+        sigaction(SIGCHLD, &nursery.on_child, NULL);
+    if (smpk_history)
+        smpk_trace_restart();
+    run_seed(request, seed, capture, outcome);
+
+    /* A whole program's atexit handlers are part of it, and may fail. */
+    if (request->ends_program && outcome->result == SMPK_OK)
+        exit(outcome->status);
+    _exit(outcome->status);
+}
+
+void smpk_trial_isolated(const struct run *request, uint64_t seed, const struct capture *capture,
+                         struct outcome *outcome)
+{
+    *outcome = (struct outcome){0};
+    forget_output(capture);
+    if (nursery.input_start >= 0)
+        lseek(STDIN_FILENO, nursery.input_start, SEEK_SET);
+
+    /* The nursery has one thread, and the program's fork handlers have run for it already. */
+    pid_t child = _Fork();
+    if (child == 0)
+        be_trial(request, seed, capture, outcome);
+    if (child < 0) {
+        outcome->error = errno;
+        return;
+    }
+
+    int status = smpk_reap(child);
+    outcome->status = WIFEXITED(status) ? WEXITSTATUS(status) : 0;
+    outcome->signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+}
+
+/* In the calling process */
+
+static struct {
+    int output, errors; /* the caller's own descriptors */
+    pid_t id;           /* 0 if no exploration is under way */
+    bool catches_exit;
+} caller;
+
+/* Registered last, so it runs first, and turns a thread's exit into the end of its schedule. */
+static void catch_exit(int status, void *unused)
+{
+    (void)unused;
+    caller.catches_exit = false;
+    if (caller.id == getpid() && context_is_kernel_thread(smpk_hal_current)) {
+        kernel_lock();
+        smpk_hal_halt(SMPK_OK, status);
+    }
+}
+
+int smpk_trial_begin_in_process(const struct run *request, const struct capture *capture)
+{
+    caller.id = getpid();
+    caller.output = private_copy(STDOUT_FILENO);
+    caller.errors = private_copy(STDERR_FILENO);
+    redirect_output(capture);
+    smpk_run_borrow_signals(request);
+    return caller.errors;
+}
+
+static void restore_stream(int saved, int fd)
+{
+    if (saved >= 0)
+        dup2(saved, fd);
+    close(saved >= 0 ? saved : fd);
+}
+
+void smpk_trial_end_in_process(const struct run *request)
+{
+    smpk_run_return_signals(request);
+    restore_stream(caller.output, STDOUT_FILENO);
+    restore_stream(caller.errors, STDERR_FILENO);
+    caller.id = 0;
+}
+
+void smpk_trial_in_process(const struct run *request, uint64_t seed, const struct capture *capture,
+                           struct outcome *outcome)
+{
+    struct run surviving = *request;
+
+    if (!caller.catches_exit)
+        caller.catches_exit = on_exit(catch_exit, NULL) == 0;
+    surviving.survives_faults = true;
+    forget_output(capture);
+    run_seed(&surviving, seed, capture, outcome);
+    fflush(stdout);
+    fflush(stderr);
+}

@@ -1,0 +1,51 @@
+/* One schedule of an exploration, with its output kept from the user. */
+#ifndef SMPK_SEEDED_TRIAL_H
+#define SMPK_SEEDED_TRIAL_H
+
+#include "hal_posix/run.h"
+
+/* Files in memory, which forked processes share. */
+struct capture {
+    int output; /* the program's stdout and stderr */
+    int report; /* what the kernel prints */
+};
+
+/* How a schedule ended. An isolated one needs this in shared memory. */
+struct outcome {
+    enum smpk_result result;
+    int status;    /* of exit */
+    int signal;    /* that killed it, or 0 */
+    int error;     /* why the host would not run it, or 0 */
+    bool is_stuck; /* the watchdog ended it, after seconds */
+};
+
+static inline bool outcome_is_failure(const struct outcome *outcome)
+{
+    return outcome->result || outcome->status || outcome->signal || outcome->error;
+}
+
+/* Returns 0 or an errno. The capture is to be closed either way. */
+int smpk_capture_open(struct capture *capture);
+void smpk_capture_close(struct capture *capture);
+
+/* Zeroed memory that forked processes share, or NULL. munmap frees it. */
+void *smpk_shared_memory(size_t size);
+
+/* Forks a process, which dies with the caller, to run isolated trials from. */
+pid_t smpk_trial_fork_nursery(const struct run *request, const struct capture *capture);
+
+/* In that process: runs a schedule in a child of its own. */
+void smpk_trial_isolated(const struct run *request, uint64_t seed, const struct capture *capture,
+                         struct outcome *outcome);
+
+/* Around any number of trials in the calling process. The first returns the user's own stderr. */
+int smpk_trial_begin_in_process(const struct run *request, const struct capture *capture);
+void smpk_trial_end_in_process(const struct run *request);
+
+void smpk_trial_in_process(const struct run *request, uint64_t seed, const struct capture *capture,
+                           struct outcome *outcome);
+
+/* Waits for a child, and returns its wait status. */
+int smpk_reap(pid_t child);
+
+#endif
