@@ -120,6 +120,7 @@ static void on_fault(int signal, siginfo_t *info, void *context)
             print_crash(self, info);
         if (survives)
             smpk_hal_halt(SMPK_FAILED, 1);
+        smpk_run_print_replay();
     }
 
     smpk_trace_end();

@@ -1,6 +1,7 @@
 /* Reports go straight to the descriptor: a thread may hold the lock of stderr's FILE. */
 #include "host.h"
 #include "parts.h"
+#include "run.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -11,9 +12,10 @@ static size_t length;
 
 static void flush(void)
 {
+    int fd = smpk_this_run.report_fd ? smpk_this_run.report_fd : STDERR_FILENO;
+
     for (size_t done = 0; done < length;) {
-        long written =
-            arch_syscall(SYS_write, STDERR_FILENO, (long)(line + done), (long)(length - done), 0);
+        long written = arch_syscall(SYS_write, fd, (long)(line + done), (long)(length - done), 0);
 
         if (written < 0 && written != -EINTR && written != -EAGAIN)
             break;
