@@ -1,0 +1,20 @@
+# `cmake --build BUILD --target bench-host` compares the kernel with the host's own threads.
+find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
+find_package(Threads REQUIRED)
+
+add_executable(on_glibc workloads.c)
+target_link_libraries(on_glibc PRIVATE Threads::Threads)
+add_executable(on_smpkernel workloads.c)
+target_link_libraries(on_smpkernel PRIVATE smpkernel::main)
+add_executable(host_costs host_costs.c)
+target_link_libraries(host_costs PRIVATE smpkernel::smpkernel)
+target_include_directories(host_costs PRIVATE ${PROJECT_SOURCE_DIR}/src)
+foreach(program IN ITEMS on_glibc on_smpkernel host_costs)
+    smpk_own_code(${program})
+    target_compile_definitions(${program} PRIVATE _GNU_SOURCE)
+endforeach()
+
+add_custom_target(bench-host
+    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/compare.py ${CMAKE_CURRENT_BINARY_DIR}
+    DEPENDS on_glibc on_smpkernel host_costs
+    USES_TERMINAL VERBATIM)
