@@ -176,7 +176,7 @@ static int transfer(smpk_mqd_t mq, bool sending, struct message *message,
     const struct deadline *deadline = nonblocking ? &DEADLINE_PAST : until ? &timed : NULL;
 
     /* Even with a message there: this mistake should not wait for a rare schedule to show. */
-    if (self->in_handler && !sending && !deadline)
+    if (self->in_handler && !sending && !nonblocking)
         smpk_check_may_block(self, WAIT_RECEIVE);
 
     int error = sending ? smpk_mailbox_send(self, box, message, deadline)

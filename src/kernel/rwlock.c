@@ -10,6 +10,8 @@
 
 #include <limits.h>
 
+static const struct deadline only_trying = {.ns = INT64_MIN};
+
 /* A waiting writer's wait_data is the lock; a reader's is NULL. */
 static bool wants_to_write(const struct process_struct *p)
 {
@@ -77,7 +79,8 @@ static int acquire(struct process_struct *self, struct rwlock *rwlock, bool writ
     struct process_struct *first = first_waiter(&rwlock->waiters);
     bool may_pass = !first || self->priority > first->priority || (!writing && self->read_locks);
 
-    if (self->in_handler && !deadline)
+    /* Even if it is free: this mistake should not wait for a rare schedule to show. */
+    if (self->in_handler && deadline != &only_trying)
         smpk_check_may_block(self, WAIT_RWLOCK);
     if (rwlock->writer == process_id(self))
         return EDEADLK;
@@ -112,7 +115,7 @@ static int lock(smpk_pthread_rwlock_t *public_rwlock, bool writing, const struct
 
 static int try_lock(smpk_pthread_rwlock_t *rwlock, bool writing)
 {
-    int error = lock(rwlock, writing, &DEADLINE_PAST);
+    int error = lock(rwlock, writing, &only_trying);
 
     return error == ETIMEDOUT || error == EDEADLK ? EBUSY : error;
 }
