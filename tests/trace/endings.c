@@ -153,6 +153,13 @@ static void handler_resets(void)
     crash();
 }
 
+static void handler_removed(void)
+{
+    signal(SIGSEGV, SIG_DFL);
+    last_words();
+    raise(SIGSEGV);
+}
+
 static void open_page(int number, siginfo_t *info, void *context)
 {
     (void)number, (void)context;
@@ -199,15 +206,25 @@ static void child_exits(void)
 int main(int argc, char **argv)
 {
     static struct scene scenes[] = {
-        SCENE(deadlock),        SCENE(cycle),
-        SCENE(timeout),         SCENE(failure),
-        SCENE(exits),           SCENE(overflow),
-        SCENE(crash),           SCENE(aborts),
-        SCENE(crash_in_malloc), SCENE(crash_in_stdio),
-        SCENE(crash_in_kernel), SCENE(handler_exits),
-        SCENE(handler_resets),  SCENE(handler_recovers),
-        SCENE(bad_access),      SCENE(bad_sum),
-        SCENE(child_exits),     {0},
+        SCENE(deadlock),
+        SCENE(cycle),
+        SCENE(timeout),
+        SCENE(failure),
+        SCENE(exits),
+        SCENE(overflow),
+        SCENE(crash),
+        SCENE(aborts),
+        SCENE(crash_in_malloc),
+        SCENE(crash_in_stdio),
+        SCENE(crash_in_kernel),
+        SCENE(handler_exits),
+        SCENE(handler_resets),
+        SCENE(handler_recovers),
+        SCENE(bad_access),
+        SCENE(bad_sum),
+        SCENE(handler_removed),
+        SCENE(child_exits),
+        {0},
     };
     struct sigaction after;
 

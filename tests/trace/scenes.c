@@ -155,10 +155,33 @@ static void *work(void *number)
             continue;
         pthread_mutex_lock(&lock);
         printf("%s at %ld on CPU %u\n", name, (long)clock(), smpk_cpu_id());
+        if (getenv("MARK"))
+            smpk_mark(name);
         usleep(100);
         pthread_mutex_unlock(&lock);
     }
     return NULL;
+}
+
+static void *add_one(void *counter)
+{
+    int seen = *(int *)counter;
+
+    sched_yield();
+    *(int *)counter = seen + 1;
+    return NULL;
+}
+
+/* It fails under some seeds only. */
+static void race(void)
+{
+    int counter = 0;
+    pthread_t other = spawn(0, add_one, &counter);
+
+    add_one(&counter);
+    pthread_join(other, NULL);
+    if (counter != 2)
+        smpk_fail("an update was lost");
 }
 
 static void crowd(void)
@@ -176,9 +199,9 @@ static void crowd(void)
 
 int main(int argc, char **argv)
 {
-    static struct scene scenes[] = {SCENE(hand_over), SCENE(wakers),    SCENE(slices),
-                                    SCENE(names),     SCENE(mark),      SCENE(long_run),
-                                    SCENE(crowd),     SCENE(fill_disk), {0}};
+    static struct scene scenes[] = {
+        SCENE(hand_over), SCENE(wakers), SCENE(slices),    SCENE(names), SCENE(mark),
+        SCENE(long_run),  SCENE(crowd),  SCENE(fill_disk), SCENE(race),  {0}};
     int result = SMPK_OK;
 
     for (int i = 1; i < argc && result == SMPK_OK; i++)

@@ -71,6 +71,7 @@ class Crashes(EndingCase):
     def test_handler_installed_by_a_thread(self):
         self.check("handler_exits", HANDLED)
         self.check("handler_resets", -SIGSEGV)
+        self.check("handler_removed", -SIGSEGV)
 
     def test_recording_goes_on_after_a_handler_recovers(self):
         self.check("handler_recovers", OK, "finished")

@@ -1,6 +1,8 @@
 """Traces of seeded runs."""
 
-from harness import FORMATS, TraceCase
+import re
+
+from harness import FAILED, FORMATS, TraceCase
 
 
 class Seeds(TraceCase):
@@ -23,9 +25,21 @@ class Seeds(TraceCase):
         self.assertEqual(first[0], second[0])
         self.assertNotEqual(first, second)
 
-    def test_tracing_changes_neither_schedule_nor_time(self):
+    def test_tracing_and_marks_change_neither_schedule_nor_time(self):
         for seed in "123":
             plain = self.start("crowd", SMPK_SEED=seed).stdout
-            self.trace("crowd", "json", SMPK_SEED=seed)
+            self.assertEqual(len(self.trace("crowd", "json", SMPK_SEED=seed, MARK="1").marks()), 19)
             self.assertEqual(len(plain.splitlines()), 18)
             self.assertEqual(self.done.stdout, plain)
+
+    def test_an_exploration_leaves_the_trace_of_the_seed_that_it_reports(self):
+        explored = self.trace("race", "txt", SMPK_EXPLORE="200", status=FAILED)
+        seed = re.search(r"SMPK_SEED=(\d+)", self.done.stderr)[1]
+        self.assertEqual(self.files(), ["trace.txt"])
+        replayed = self.trace("race", "txt", SMPK_SEED=seed, status=FAILED)
+        self.assertEqual((explored.summary, explored.lines), (replayed.summary, replayed.lines))
+
+    def test_an_exploration_that_passes_leaves_the_trace_of_its_first_seed(self):
+        explored = self.trace("hand_over", "txt", SMPK_EXPLORE="20", SMPK_SEED="5")
+        self.assertEqual(self.files(), ["trace.txt"])
+        self.assertEqual(explored.lines, self.trace("hand_over", "txt", SMPK_SEED="5").lines)

@@ -30,7 +30,13 @@ static void save_then_pass_on(int number, siginfo_t *info, void *context)
     struct borrowed_signal theirs = {.signal = number, .previous = covered[number]};
 
     smpk_trace_save();
-    smpk_signal_pass_on(&theirs, info, context);
+    if (smpk_signal_pass_on(&theirs, info, context))
+        return;
+
+    /* The program asked for the default. A real fault comes again by itself. */
+    host_sigaction(number, &theirs.previous, NULL);
+    if (info->si_code <= 0)
+        raise(number);
 }
 
 /* After any change to the handler: makes `old`, which may be NULL, the one that the program set. */
@@ -42,7 +48,7 @@ static void cover(int number, struct sigaction *old)
         *old = covered[number];
     if (!smpk_hal_tracing || !is_fault(number) || !context_is_kernel_thread(smpk_hal_current) ||
         host_sigaction(number, NULL, &now) || now.sa_sigaction == save_then_pass_on ||
-        now.sa_handler == SIG_IGN || now.sa_handler == SIG_DFL)
+        now.sa_handler == SIG_IGN)
         return;
     covered[number] = now;
     now.sa_sigaction = save_then_pass_on;
