@@ -105,8 +105,16 @@ static void fill_disk(void)
     setrlimit(RLIMIT_FSIZE, &(struct rlimit){20, 20});
 }
 
+static void pin_to(int cpu)
+{
+    cpu_set_t set = {{1UL << cpu}};
+
+    sched_setaffinity(0, sizeof set, &set);
+}
+
 static void *hog(void *unused)
 {
+    pin_to(1);
     name_self("hog");
     sem_post(&pong);
     for (;;)
@@ -126,13 +134,12 @@ static void *answer(void *name)
 /* Far more events than are kept, and a thread that holds CPU 1 from before the first of those. */
 static void long_run(void)
 {
-    cpu_set_t first = {{1}}, second = {{2}};
     char name[16];
 
     sem_init(&ping, 0, 0);
     sem_init(&pong, 0, 0);
-    sched_setaffinity(0, sizeof first, &first);
-    pthread_setaffinity_np(spawn(0, hog, NULL), sizeof second, &second);
+    pin_to(0);
+    spawn(0, hog, NULL);
     sem_wait(&pong);
     for (int i = 0; i < 30000; i++) {
         snprintf(name, sizeof name, "t%d", i);

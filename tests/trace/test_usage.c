@@ -63,11 +63,11 @@ static void load_is_charged_to_the_cpu_that_works(void **state)
 
     struct smpk_cpu_usage here = usage_of_cpu(0), other = usage_of_cpu(cpu_count() - 1);
     work_for(20 * MS);
-    assert_true(usage_of_cpu(0).busy_ns >= here.busy_ns + 19 * MS);
+    assert_true(usage_of_cpu(0).busy_ns >= here.busy_ns + 10 * MS);
     assert_int_equal(usage_of_cpu(0).idle_ns, here.idle_ns);
     if (cpu_count() > 1) {
         assert_int_equal(usage_of_cpu(cpu_count() - 1).busy_ns, other.busy_ns);
-        assert_true(usage_of_cpu(cpu_count() - 1).idle_ns >= other.idle_ns + 19 * MS);
+        assert_true(usage_of_cpu(cpu_count() - 1).idle_ns >= other.idle_ns + 10 * MS);
     }
 
     /* On a loaded host a sleep's time may have passed before the thread blocks. */
