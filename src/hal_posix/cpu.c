@@ -107,6 +107,7 @@ bool smpk_cpu_boot(void)
 
     smpk_hal_lock();
     hardware_mutex.booting = false;
+    run->booted = true;
     smpk_hal_unlock();
     return !error;
 }

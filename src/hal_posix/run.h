@@ -18,6 +18,7 @@ struct run {
     /* How it goes */
     const struct mode *volatile mode; /* NULL outside a run */
     void *caller_tls;                 /* the thread pointer of the host thread that asked */
+    volatile bool booted;             /* before this, no CPU can take an interrupt */
     volatile bool stopping;
     enum smpk_result result;
     int status;
