@@ -62,7 +62,8 @@ struct hal_context *smpk_hal_adopt_host_thread(void);
 void smpk_hal_take_pending(void);
 void smpk_hal_seeded_checkpoint(const void *site);
 uint64_t smpk_hal_seeded_counter(void);
-void smpk_hal_record(enum trace_event event, int process, int other, uintptr_t detail);
+void smpk_hal_record(enum trace_event event, int process, int other, uintptr_t detail)
+    __attribute__((cold));
 
 static inline struct hal_context *smpk_hal_self(void)
 {

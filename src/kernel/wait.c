@@ -67,8 +67,7 @@ void smpk_wake(struct process_struct *p, int result)
     p->block_q = NULL;
     p->wait_result = result;
     smpk_timeout_stop(&p->timeout);
-    smpk_hal_trace(TRACE_WAKE, p->pid, process_self()->id ? process_self()->pid : NO_PID,
-                   (uintptr_t)result);
+    smpk_hal_trace(TRACE_WAKE, p->pid, NO_PID, (uintptr_t)result);
     smpk_sched_ready(p);
     if (lock)
         smpk_lock_waiters_changed(lock);
