@@ -134,6 +134,8 @@ static void a_full_process_table_gives_eagain(void **state)
     int count = 0;
 
     (void)state;
+    assert_int_equal(sysconf(_SC_THREAD_THREADS_MAX), SMPK_MAX_PROCS);
+    assert_int_equal(sysconf(_SC_THREAD_STACK_MIN), PTHREAD_STACK_MIN);
     assert_ok(sem_init(&release, 0, 0));
     assert_ok(pthread_attr_init(&attr));
     assert_ok(pthread_attr_setstacksize(&attr, 1024));
