@@ -1,4 +1,4 @@
-/* Pools of equal blocks. A free block holds the address of the next, perhaps unaligned. */
+/* Pools of equal blocks. Free blocks are linked by number, so four bytes do on any target. */
 #include "xil.h"
 
 #include <string.h>
@@ -9,8 +9,8 @@ enum { MAX_TABLE_ROWS = 16 };
 static struct pool {
     char *memory; /* NULL if the pool is not in use */
     size_t block_size, size;
-    size_t largest; /* request that MEMBUF_ANY brings here: block_size, less any padding */
-    void *first_free;
+    size_t largest;      /* request that MEMBUF_ANY brings here: block_size, less any padding */
+    uint32_t first_free; /* counted from 1, or 0 */
 } pools[MAX_TABLE_ROWS + SMALL_TABLE_SIZE];
 
 static membuf_t table_rows(void)
@@ -27,17 +27,17 @@ static membuf_t pool_count(void)
     return table_rows() + (membuf_t)LIMIT(max_bufs, MAX_BUFS, SMALL_TABLE_SIZE);
 }
 
-static void push(struct pool *pool, void *block)
+static void push(struct pool *pool, size_t index)
 {
-    memcpy(block, &pool->first_free, sizeof pool->first_free);
-    pool->first_free = block;
+    memcpy(pool->memory + index * pool->block_size, &pool->first_free, sizeof pool->first_free);
+    pool->first_free = (uint32_t)index + 1;
 }
 
 static void fill(struct pool *pool, void *memory, size_t blocks, size_t block_size)
 {
-    *pool = (struct pool){memory, block_size, blocks * block_size, block_size, NULL};
+    *pool = (struct pool){memory, block_size, blocks * block_size, block_size, 0};
     while (blocks--)
-        push(pool, pool->memory + blocks * block_size);
+        push(pool, blocks);
 }
 
 void smpk_xil_pools_init(void)
@@ -45,7 +45,7 @@ void smpk_xil_pools_init(void)
     const long *row = GIVEN(mem_table);
 
     for (membuf_t id = 0; id < table_rows(); id++, row += 2) {
-        /* Rounded up, since a table written for 32 bits may have blocks of four bytes. */
+        /* Rounded up, so that every block is aligned for a pointer. */
         size_t block_size = ((size_t)row[0] + sizeof(void *) - 1) & -sizeof(void *);
         size_t size;
 
@@ -62,7 +62,7 @@ void smpk_xil_pools_init(void)
 
 int bufcreate(membuf_t *handle, void *memory, int blocks, size_t block_size)
 {
-    if (!handle || !memory || blocks < 1 || block_size < sizeof(void *))
+    if (!handle || !memory || blocks < 1 || block_size < sizeof pools->first_free)
         return errno_result(EINVAL);
 
     struct process_struct *self = kernel_enter();
@@ -93,11 +93,12 @@ void *bufmalloc(membuf_t handle, size_t size)
 
     for (membuf_t id = 0, count = pool_count(); id < count; id++) {
         struct pool *pool = &pools[id];
-        void *block = pool->first_free;
 
         if (!pool->memory || (handle == MEMBUF_ANY ? pool->largest < size : handle != id))
             continue;
-        if (block) {
+        if (pool->first_free) {
+            void *block = pool->memory + (pool->first_free - 1) * pool->block_size;
+
             memcpy(&pool->first_free, block, sizeof pool->first_free);
             smpk_kernel_leave(self, 0);
             return block;
@@ -118,7 +119,7 @@ void buffree(membuf_t handle, void *block)
 
         if ((handle == MEMBUF_ANY || handle == id) && block && offset < pool->size &&
             offset % pool->block_size == 0) {
-            push(pool, block);
+            push(pool, offset / pool->block_size);
             break;
         }
     }

@@ -57,7 +57,7 @@ static void test_a_pool_uses_all_of_its_memory(void)
 
     FAILS(bufcreate(&pool, NULL, BLOCKS, BLOCK), EINVAL);
     FAILS(bufcreate(&pool, memory, 0, BLOCK), EINVAL);
-    FAILS(bufcreate(&pool, memory, BLOCKS, sizeof(void *) - 1), EINVAL);
+    FAILS(bufcreate(&pool, memory, BLOCKS, 3), EINVAL);
     EQUAL(bufcreate(&pool, memory, BLOCKS, BLOCK), 0);
     for (int i = 0; i < BLOCKS; i++) {
         EQUAL(bufmalloc(pool, 1000), memory[i]);
@@ -77,15 +77,15 @@ static void test_a_pool_uses_all_of_its_memory(void)
 
 static void test_any_pool_is_the_first_that_fits(void)
 {
-    static char small[16], large[2][32];
+    static char small[4], large[2][32];
     membuf_t pool;
 
     EQUAL(bufcreate(&pool, small, 1, sizeof small), 0);
     EQUAL(bufcreate(&pool, large, 2, sizeof *large), 0);
     GIVES_NULL(bufmalloc(MEMBUF_ANY, 33), EAGAIN);
-    EQUAL(bufmalloc(MEMBUF_ANY, 17), large[0]);
-    EQUAL(bufmalloc(MEMBUF_ANY, 16), small);
-    EQUAL(bufmalloc(MEMBUF_ANY, 16), large[1]);
+    EQUAL(bufmalloc(MEMBUF_ANY, 5), large[0]);
+    EQUAL(bufmalloc(MEMBUF_ANY, 4), small);
+    EQUAL(bufmalloc(MEMBUF_ANY, 4), large[1]);
     buffree(MEMBUF_ANY, large[0]);
     EQUAL(bufmalloc(pool, 0), large[0]);
 }

@@ -5,6 +5,12 @@
 
 #include "../pthread.h"
 
+/* glibc's <sys/types.h> leaves this out of strict ISO C. */
+#if defined(__GLIBC__) && !defined(__key_t_defined)
+typedef __key_t key_t;
+#define __key_t_defined
+#endif
+
 #define IPC_CREAT 1
 #define IPC_EXCL 2
 #define IPC_NOWAIT 3
