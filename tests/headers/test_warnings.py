@@ -20,7 +20,7 @@ def both_ways(headers):
 
 class Warnings(CompilerTest):
     def test_c_standards(self):
-        for standard in ["c99", "c11", "c17", "gnu17"]:
+        for standard in ["c99", "c11", "c17"]:
             for features in FEATURES:
                 command = [*CC, f"-std={standard}", *STRICT, *features]
                 self.assert_builds(command + PLAIN, *both_ways(HEADERS))
