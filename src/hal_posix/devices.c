@@ -1,5 +1,6 @@
 /* The simulated interrupt controller. */
 #include "context.h"
+#include "host.h"
 #include "kernel/scheduler.h"
 #include "parts.h"
 #include "run.h"
@@ -9,6 +10,7 @@ enum { LINES = 32 };
 static _Atomic uint32_t routes[LINES]; /* the CPUs that may serve a line; none while it is held */
 static _Atomic uint32_t open_lines;    /* those with a route */
 static atomic_ulong raised[LINES];
+static atomic_uint raisers; /* callers that have seen the run going, and have yet to raise */
 
 /* A raise that smpk_irq_raise_after has put off. */
 struct later {
@@ -20,6 +22,9 @@ static struct later *spare; /* locked */
 
 void smpk_devices_clear(void)
 {
+    /* Or a host thread's late raise would be served in the next run. */
+    while (raisers)
+        smpk_host_yield();
     for (int irq = 0; irq < LINES; irq++)
         routes[irq] = raised[irq] = 0;
     open_lines = 0;
@@ -82,16 +87,21 @@ bool smpk_hal_irq_possible(void)
     return false;
 }
 
+static bool run_is_going(void)
+{
+    return smpk_this_run.mode && smpk_this_run.booted && !smpk_this_run.stopping;
+}
+
 static int check_raise(unsigned irq)
 {
     if (irq >= LINES)
         return EINVAL;
-    if (!smpk_this_run.mode || smpk_this_run.stopping)
+    if (!run_is_going())
         return ESRCH;
     return smpk_hal_seeded && !context_is_kernel_thread(smpk_hal_current) ? EPERM : 0;
 }
 
-/* It takes no lock, so a signal handler may call it. */
+/* It takes no lock, so a host thread may call it from a signal handler. */
 int smpk_irq_raise(unsigned irq)
 {
     int error = check_raise(irq);
@@ -101,9 +111,13 @@ int smpk_irq_raise(unsigned irq)
     kernel_checkpoint();
 
     bool was_masked = smpk_hal_mask();
-    raise_line(irq);
+    raisers++;
+    error = check_raise(irq);
+    if (!error)
+        raise_line(irq);
+    raisers--;
     smpk_hal_restore(was_masked);
-    return 0;
+    return error;
 }
 
 static void raise_later(struct timeout *timeout)
@@ -123,8 +137,13 @@ int smpk_irq_raise_after(unsigned irq, uint64_t nanoseconds)
         return error;
 
     struct process_struct *self = kernel_enter();
-    if (!smpk_this_run.mode || smpk_this_run.stopping)
+    int64_t when = time_add(smpk_hal_now(), nanoseconds > NEVER ? NEVER : (int64_t)nanoseconds);
+
+    if (!run_is_going())
         return smpk_kernel_leave(self, ESRCH);
+    /* A timeout that never comes would still put off the report of a deadlock. */
+    if (when == NEVER)
+        return smpk_kernel_leave(self, 0);
 
     /* Unlike a board's, the host's allocator may be called locked. */
     struct later *later = spare ? spare : smpk_memory_for_run(sizeof *later);
@@ -132,8 +151,6 @@ int smpk_irq_raise_after(unsigned irq, uint64_t nanoseconds)
         return smpk_kernel_leave(self, ENOMEM);
     spare = later->next_spare;
     later->irq = irq;
-    smpk_timeout_start(&later->timeout,
-                       time_add(smpk_hal_now(), nanoseconds > NEVER ? NEVER : (int64_t)nanoseconds),
-                       raise_later);
+    smpk_timeout_start(&later->timeout, when, raise_later);
     return smpk_kernel_leave(self, 0);
 }
