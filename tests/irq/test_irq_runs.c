@@ -24,7 +24,9 @@ static const struct timespec far_off = {INT32_MAX, 0};
 static smpk_sem_t empty, full;
 static smpk_pthread_mutex_t mutexes[2];
 static smpk_pthread_t thread;
+static smpk_pthread_rwlock_t rwlock;
 static smpk_mqd_t queue;
+static char message[8192];
 static void (*step)(void *);
 
 static void *do_nothing(void *unused)
@@ -40,6 +42,10 @@ STEP(lock_free_mutex, smpk_pthread_mutex_lock(&mutexes[0]))
 STEP(lock_free_mutex_for_a_time, smpk_pthread_mutex_timedlock(&mutexes[0], &far_off))
 STEP(sleep_long, smpk_sleep(1000))
 STEP(overfill_queue, while (true) smpk_mq_send(queue, "", 0, 0))
+STEP(read_free_rwlock, smpk_pthread_rwlock_rdlock(&rwlock))
+STEP(receive_message,
+     (smpk_mq_send(queue, "", 0, 0), smpk_mq_receive(queue, message, sizeof message, NULL)))
+STEP(create_timer, smpk_timer_create(CLOCK_MONOTONIC, NULL, &(smpk_timer_t){0}))
 STEP(create_thread, smpk_pthread_create(&thread, NULL, do_nothing, NULL))
 STEP(exit_thread, smpk_pthread_exit(NULL))
 STEP(enter_section, smpk_critical_enter())
@@ -101,6 +107,9 @@ static void misuse_in_a_handler_is_reported(void **state)
         {lock_free_mutex_for_a_time, "a blocking call (mutex) in an interrupt handler"},
         {sleep_long, "a blocking call (sleep) in an interrupt handler"},
         {overfill_queue, "a blocking call (full message queue) in an interrupt handler"},
+        {read_free_rwlock, "a blocking call (read-write lock) in an interrupt handler"},
+        {receive_message, "a blocking call (empty message queue) in an interrupt handler"},
+        {create_timer, "timer_create"},
         {create_thread, "pthread_create"},
         {exit_thread, "pthread_exit"},
         {enter_section, "a handler returned inside a critical section"},

@@ -7,3 +7,10 @@ target_link_libraries(checked_scheduler PRIVATE smpk_internal)
 smpk_test_program(test_property cmocka test_property.c)
 target_link_libraries(test_property PRIVATE checked_scheduler)
 smpk_test(property test_property CPUS 1 2 4 8)
+
+foreach(cpus IN ITEMS 1 3)
+    add_test(NAME property.seeded.cpus${cpus}
+             COMMAND ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:test_property>)
+    set_tests_properties(property.seeded.cpus${cpus} PROPERTIES
+        TIMEOUT 600 ENVIRONMENT "SMPK_CPUS=${cpus};SMPK_EXPLORE=20")
+endforeach()
