@@ -44,7 +44,8 @@ class Endings(EndingCase):
         self.check("exits", HANDLED)
 
     def test_exit_of_a_forked_child_writes_nothing(self):
-        self.check("child_exits", OK, "finished")
+        # With more, a CPU that is starting may hold a lock of ASan's, which the child then needs.
+        self.check("child_exits", OK, "finished", SMPK_CPUS="1")
 
 
 class SeededEndings(Endings):

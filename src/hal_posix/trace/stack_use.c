@@ -14,6 +14,8 @@ enum { VALGRIND_DISABLE_ERRORS = 0x1801 }; /* with 1, and undone with -1 */
 /* Most threads use only this much, and clearing it by hand saves them its page faults. */
 #define HOT_SIZE ((size_t)16 * 1024)
 
+__attribute__((weak)) void __asan_unpoison_memory_region(const volatile void *start, size_t size);
+
 static size_t page_size(void)
 {
     return getauxval(AT_PAGESZ);
@@ -26,6 +28,8 @@ void smpk_stack_wipe(const struct host_stack *stack)
     if (cold && !pages_clear(stack->lowest, cold))
         cold = 0;
     valgrind_request(VALGRIND_MAKE_UNDEFINED, (uintptr_t)stack->lowest + cold, stack->size - cold);
+    if (__asan_unpoison_memory_region)
+        __asan_unpoison_memory_region(stack->lowest + cold, stack->size - cold);
     memset(stack->lowest + cold, 0, stack->size - cold);
 }
 
