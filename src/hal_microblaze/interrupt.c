@@ -19,7 +19,7 @@ static void acknowledge_tick(uintptr_t intc)
     smpk_hal_counter();
 }
 
-/* One that is inside newlib is left for a later tick, or its locks would stay held. */
+/* One that is inside newlib exits as it comes out, or its locks would stay held. */
 static void divert_if_cancelled(void)
 {
     struct hal_context *self = smpk_hal_self();

@@ -53,8 +53,11 @@ static void leave_library(void)
 {
     struct process_struct *self = process_self();
 
-    if (--self->process_context.libc_locks == 0)
-        self->cancel_disabled = self->process_context.cancel_was_disabled;
+    if (--self->process_context.libc_locks)
+        return;
+    self->cancel_disabled = self->process_context.cancel_was_disabled;
+    if (smpk_thread_must_exit(&self->process_context) && !self->critical_depth)
+        smpk_thread_cancelled();
 }
 
 static void acquire(struct __lock *lock)
