@@ -1,4 +1,5 @@
-/* Each way for firmware to end. The first line of input picks one; CMakeLists.txt has the results. */
+/* Each way for firmware to end. The first line of input picks one; CMakeLists.txt has the results.
+ */
 #include "team.h"
 
 #include <stdio.h>

@@ -55,9 +55,13 @@ static void move_to(const struct holder *holder, int cpu)
     CPU_SET(cpu, &set);
     assert_ok(pthread_setaffinity_np(holder->thread, sizeof set, &set));
     assert_ok(pthread_getcpuclockid(holder->thread, &clock));
-    for (int i = 0; i < 3; i++)
-        for (int64_t before = now_ns(clock); now_ns(clock) == before;)
+    for (int turn = 0; turn < 3; turn++) {
+        int64_t before = now_ns(clock);
+
+        do
             wait_for_tick();
+        while (now_ns(clock) == before);
+    }
 }
 
 /* The holders share a CPU and differ in every value, so whatever is not restored is wrong. */
