@@ -1,0 +1,24 @@
+# These drive a real gdb in batch mode, on programs linked with the ordinary library.
+find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
+find_program(SMPK_GDB gdb)
+
+foreach(program IN ITEMS blocked endings stepping)
+    smpk_test_program(gdb-${program} main ${program}.c)
+    target_compile_options(gdb-${program} PRIVATE -O0 -g)
+endforeach()
+
+set(environment
+    "GDB=${SMPK_GDB}" "GDB_TEST_PROGRAMS=${CMAKE_CURRENT_BINARY_DIR}"
+    "GDB_TEST_INVERSION=$<TARGET_FILE:inversion>"
+    "PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}" PYTHONDONTWRITEBYTECODE=1)
+
+if(NOT SMPK_GDB)
+    message(STATUS "The gdb tests are disabled: install gdb")
+endif()
+foreach(name IN ITEMS listings plain_gdb running walkthrough)
+    add_test(NAME gdb.${name} COMMAND Python3::Interpreter -m unittest test_${name})
+    set_tests_properties(gdb.${name} PROPERTIES LABELS gdb TIMEOUT 900 ENVIRONMENT "${environment}")
+    if(NOT SMPK_GDB)
+        set_tests_properties(gdb.${name} PROPERTIES DISABLED ON)
+    endif()
+endforeach()

@@ -1,0 +1,86 @@
+"""What works with no script loaded."""
+import harness
+from harness import Case, debug, functions, line_of
+
+ROUNDS = 12
+ROUND = [("next", "add"), ("next", "check"), ("next", "while"), ("next", "call"),
+         ("step", "crunch"), ("finish", "call"), ("next", "add"), ("next", "check"),
+         ("next", "while"), ("next", "call")]
+SIT_STILL = "shell sleep 2"
+
+
+class Parallel(Case):
+    script = False
+
+    def check_rounds(self, run):
+        """`run` takes commands, and gives their outputs. The rivals share crunch with main."""
+        steps = ROUND * ROUNDS
+        outputs = run([f"tbreak {line_of('call')}", "continue", "set $before = rival_turns",
+                       *(command for command, _ in steps),
+                       "print rival_turns > $before"])
+        for (_, mark), output in zip(steps, outputs[3:]):
+            self.assert_at(output, mark)
+        self.assertRegex(outputs[-1], r"= 1\n", "the rivals must have run meanwhile")
+
+    def test_the_tick_derails_no_step(self):
+        for cpus in "124":
+            with self.subTest(cpus=cpus):
+                self.check_rounds(lambda commands: self.debug(
+                    ["stepping", "rivals"], ["break main", "run", *commands], SMPK_CPUS=cpus)[2:])
+
+    def test_nor_after_attaching(self):
+        with self.started("rivals", SMPK_CPUS="2") as process:
+            self.check_rounds(lambda commands: debug(
+                ["-p", str(process.pid)], ["list count_rounds", *commands], script=False)[1:])
+
+    def test_backtrace_ends_at_the_entry(self):
+        *_, backtrace = self.debug(["stepping", "rivals"], ["break rival", "run", "bt"])
+        self.assertEqual(functions(backtrace),
+                         ["rival", "smpk_thread_begin", "start_context", "thread_root"])
+        self.assertEqual(len(backtrace.splitlines()), 4)
+
+    def test_stepping_in_the_scheduler(self):
+        outputs = self.debug(["stepping", "rivals"], [
+            "break count_rounds", "run", "tbreak smpk_schedule", "continue", *["next"] * 4, "bt"],
+            SMPK_CPUS="1")
+        for output in outputs[4:8]:
+            self.assertRegex(output, r"(?m)^\d+\t")
+            self.assertNotIn("signal", output)
+        self.assertIn("smpk_schedule", functions(outputs[-1]))
+        self.assertEqual(functions(outputs[-1])[-1], "main")
+
+    def test_next_over_a_blocking_call_on_one_cpu(self):
+        outputs = self.debug(["stepping", "clock"], [
+            f"tbreak stepping.c:{line_of('wait')}", "run", "next"])
+        self.assert_at(outputs[-1], "join")
+
+    def test_the_papers_tables(self):
+        *_, slot, current = self.debug(["endings"], [
+            "break smpk_fail", "run", "print ptable[1]", "print current_process[0]"])
+        self.assertIn("state = PROC_WAIT, pid = 1, priority = 10, is_allocated = true", slot)
+        self.assertIn("<ptable>", current)
+
+    def test_thread_local_variables_are_the_kernel_threads(self):
+        outputs = self.debug(["blocked"], [
+            "break descend", "break look_here", "run", "print own_number", "print errno",
+            "delete 1", "continue", "print own_number", "info threads", "continue"])
+        self.assertEqual([outputs[3], outputs[4], outputs[7]], ["$1 = 7\n", "$2 = 33\n", "$3 = 1\n"])
+        self.assertNotIn("warning", "".join(outputs[3:]))
+        self.assert_exits_well(outputs[-1])
+
+    def test_sitting_at_a_breakpoint_fires_no_timeout(self):
+        *_, end = self.debug(["stepping", "clock"], [
+            "break look_here", "run", SIT_STILL, "set var finished = 1", "continue"],
+            SMPK_TIMEOUT_MS="1500")
+        self.assert_exits_well(end)
+
+    def test_nor_after_attaching_and_before_detaching(self):
+        with self.started("clock") as process:
+            debug(["-p", str(process.pid)], [
+                SIT_STILL, "break look_here", "continue", "continue", SIT_STILL,
+                "set var finished = 1", "detach"], script=False)
+            self.assertEqual(process.wait(harness.PATIENCE), 0)
+
+
+class Seeded(Parallel):
+    mode = harness.SEEDED
