@@ -69,6 +69,25 @@ static void among_rivals(void)
         CHECK(!pthread_join(rivals[i], NULL));
 }
 
+static void *hog(void *unused)
+{
+    for (;;) {
+        crunch(0);
+        look_here();
+    }
+    return unused;
+}
+
+static void beside_hog(void)
+{
+    pthread_t thread;
+
+    CHECK(!pthread_create(&thread, NULL, hog, NULL));
+    announce();
+    while (!finished)
+        crunch(0);
+}
+
 /* It is the less urgent on the asker's CPU, so the asker is blocked whenever this one moves it. */
 static void *answer_elsewhere(void *asker)
 {
@@ -130,6 +149,8 @@ int main(int argc, char **argv)
     CHECK(argc == 2);
     if (!strcmp(argv[1], "rivals"))
         among_rivals();
+    else if (!strcmp(argv[1], "hog"))
+        beside_hog();
     else if (!strcmp(argv[1], "migration"))
         change_cpus();
     else

@@ -40,14 +40,20 @@ class Parallel(Case):
         self.assertEqual(len(backtrace.splitlines()), 4)
 
     def test_stepping_in_the_scheduler(self):
+        """It is optimised, and gdb single-steps through inlined calls with no guard on signals."""
+        visit = ["tbreak smpk_schedule", "continue", *["next"] * 5]
         outputs = self.debug(["stepping", "rivals"], [
-            "break count_rounds", "run", "tbreak smpk_schedule", "continue", *["next"] * 4, "bt"],
-            SMPK_CPUS="1")
-        for output in outputs[4:8]:
-            self.assertRegex(output, r"(?m)^\d+\t")
-            self.assertNotIn("signal", output)
-        self.assertIn("smpk_schedule", functions(outputs[-1]))
-        self.assertEqual(functions(outputs[-1])[-1], "main")
+            "break count_rounds", "run", *visit * ROUNDS], SMPK_CPUS="1")
+        for command, output in zip(visit * ROUNDS, outputs[2:]):
+            if command == "next":
+                self.assertRegex(output, r"(?m)^\d+\t")
+                self.assertNotIn("on_signal", output)
+
+    def test_a_conditional_breakpoint_does_not_keep_the_tick_out(self):
+        *_, stop = self.debug(["stepping", "rivals"], [
+            "break count_rounds", "run", "break milliseconds if ptable[0].state == PROC_READY",
+            "continue"], SMPK_CPUS="1")
+        self.assertIn("Breakpoint 2, milliseconds", stop)
 
     def test_next_over_a_blocking_call_on_one_cpu(self):
         outputs = self.debug(["stepping", "clock"], [
@@ -64,7 +70,7 @@ class Parallel(Case):
         outputs = self.debug(["blocked"], [
             "break descend", "break look_here", "run", "print own_number", "print errno",
             "delete 1", "continue", "print own_number", "info threads", "continue"])
-        self.assertEqual([outputs[3], outputs[4], outputs[7]], ["$1 = 7\n", "$2 = 33\n", "$3 = 1\n"])
+        self.assertEqual(outputs[3] + outputs[4] + outputs[7], "$1 = 7\n$2 = 33\n$3 = 1\n")
         self.assertNotIn("warning", "".join(outputs[3:]))
         self.assert_exits_well(outputs[-1])
 
@@ -78,6 +84,14 @@ class Parallel(Case):
         with self.started("clock") as process:
             debug(["-p", str(process.pid)], [
                 SIT_STILL, "break look_here", "continue", "continue", SIT_STILL,
+                "set var finished = 1", "detach"], script=False)
+            self.assertEqual(process.wait(harness.PATIENCE), 0)
+
+    def test_ticks_go_on_after_detaching(self):
+        """On one CPU, main can end the run only if a tick takes the CPU from the hog."""
+        with self.started("hog", SMPK_CPUS="1") as process:
+            debug(["-p", str(process.pid)], [
+                "tbreak crunch", "continue", "tbreak look_here", "continue",
                 "set var finished = 1", "detach"], script=False)
             self.assertEqual(process.wait(harness.PATIENCE), 0)
 

@@ -92,7 +92,8 @@ def awaited(thread: Thread, name: Namer) -> str:
         return f"join of {Thread(address - offset)}"
     holders = (_held_by(_owner_id(address)) if kind == "WAIT_MUTEX"
                else _rwlock_holders(address) if kind == "WAIT_RWLOCK" else [])
-    return ", ".join([f"{noun} {name(address)}", *holders])
+    variable = int(thread.fields["wait_alias"]) or address
+    return ", ".join([f"{noun} {name(variable)}", *holders])
 
 
 def priority(thread: Thread) -> str:

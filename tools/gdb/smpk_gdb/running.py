@@ -7,6 +7,7 @@ import gdb
 from . import kernel, names, objects, stacks
 from .kernel import Thread
 
+SWITCH = "smpk_hal_switch"
 REASONS = {
     "SWITCH_PREEMPTED": "preempted",
     "SWITCH_SLICE_ENDED": "time slice ended",
@@ -32,8 +33,8 @@ class Trap(gdb.Breakpoint):
 
 
 @contextmanager
-def _trap(address: int, applies: Callable[[], bool]) -> Iterator[Trap]:
-    trap = Trap(f"*{address:#x}", applies)
+def _trap(address: int | str, applies: Callable[[], bool]) -> Iterator[Trap]:
+    trap = Trap(f"*{address}", applies)
     try:
         yield trap
     finally:
@@ -44,10 +45,6 @@ def _switch() -> tuple[Thread, Thread]:
     """At the first instruction of smpk_hal_switch: from whom, and to whom."""
     old, new = (stacks.register(gdb.newest_frame(), name) for name in stacks.processor().arguments)
     return Thread(old), Thread(new)
-
-
-def _switch_address() -> int:
-    return int(kernel.variable("smpk_hal_switch", "smpk_hal_switch").address)
 
 
 def _describe_switch() -> str:
@@ -64,12 +61,9 @@ def _describe_switch() -> str:
 
 def to_switch(wanted: Callable[[Thread, Thread], bool]) -> bool:
     """Returns false if something else stopped the program first."""
-    kernel.file_of("smpk_hal_switch")
-    if not gdb.selected_thread():
-        with gdb.with_parameter("suppress-cli-notifications", True):
-            gdb.execute("starti")
-    with _trap(_switch_address(), lambda: wanted(*_switch())) as trap:
-        gdb.execute("continue")
+    kernel.file_of(SWITCH)
+    with _trap(SWITCH, lambda: wanted(*_switch())) as trap:
+        gdb.execute("continue" if gdb.selected_thread() else "run")
     if trap.host:
         gdb.write(_describe_switch())
     return trap.host is not None
@@ -95,7 +89,7 @@ def _show_place(with_function: bool) -> None:
 
 def _until_switched_out(command: str, thread: Thread) -> bool:
     """Runs one of gdb's own commands. Returns whether the thread lost its CPU before the end."""
-    with _trap(_switch_address(), lambda: _switch()[0] == thread) as trap:
+    with _trap(SWITCH, lambda: _switch()[0] == thread) as trap:
         gdb.execute(command)
     if trap.host and _switch()[0].state == "PROC_DEAD":
         gdb.write(_describe_switch())
