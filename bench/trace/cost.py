@@ -22,11 +22,11 @@ def instructions(program: str, work: str, folder: str) -> float:
 
 
 def compare(title: str, work: str, programs: tuple[str, str], trace: str = "") -> None:
-    """The best of several short runs each, in turn, since the host may be busy."""
+    """The best of a few runs each, in turn, since the host may be busy."""
     best = [float("inf")] * 2
-    for _ in range(15):
+    for _ in range(3):
         for side, program in enumerate(programs):
-            output = subprocess.run([program, work, "20000"], capture_output=True, check=True,
+            output = subprocess.run([program, work, "40000"], capture_output=True, check=True,
                                     env=os.environ | {"SMPK_TRACE": trace if side else ""}).stdout
             best[side] = min(best[side], float(output))
     print(f"{title}: {best[0]:.0f} ns -> {best[1]:.0f} ns, {best[1] / best[0]:.2f} times")
