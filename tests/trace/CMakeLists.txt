@@ -23,3 +23,12 @@ foreach(name IN ITEMS events files endings seeds)
     set_tests_properties(trace.${name} PROPERTIES
         LABELS trace TIMEOUT 600 ENVIRONMENT "${environment}")
 endforeach()
+
+# `cmake --build BUILD --target timeline-picture` draws docs/timeline.svg again.
+add_executable(paper_preempted EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/paper/paper.c)
+smpk_own_code(paper_preempted)
+target_link_libraries(paper_preempted PRIVATE smpkernel::xilkernel smpkernel::preempt)
+add_custom_target(timeline-picture
+    COMMAND ${CMAKE_COMMAND} -E env SMPK_SEED=1 SMPK_CPUS=4 SMPK_TICK_US=1000
+            SMPK_TRACE=${PROJECT_SOURCE_DIR}/docs/timeline.svg $<TARGET_FILE:paper_preempted>
+    VERBATIM)

@@ -2,7 +2,7 @@
 
 import re
 
-from harness import FAILED, FORMATS, TraceCase
+from harness import FAILED, FORMATS, OK, TraceCase
 
 
 class Seeds(TraceCase):
@@ -33,8 +33,11 @@ class Seeds(TraceCase):
             self.assertEqual(self.done.stdout, plain)
 
     def test_an_exploration_leaves_the_trace_of_the_seed_that_it_reports(self):
-        explored = self.trace("race", "txt", SMPK_EXPLORE="200", status=FAILED)
+        good = next(str(seed) for seed in range(1, 200)
+                    if self.start("race", SMPK_SEED=str(seed), status=None).returncode == OK)
+        explored = self.trace("race", "txt", SMPK_SEED=good, SMPK_EXPLORE="200", status=FAILED)
         seed = re.search(r"SMPK_SEED=(\d+)", self.done.stderr)[1]
+        self.assertNotEqual(seed, good)
         self.assertEqual(self.files(), ["trace.txt"])
         replayed = self.trace("race", "txt", SMPK_SEED=seed, status=FAILED)
         self.assertEqual((explored.summary, explored.lines), (replayed.summary, replayed.lines))
