@@ -111,6 +111,13 @@ swap(struct hal_context *from, struct hal_context *to, bool from_ends)
         arch_set_fp_state(to->fp_state, from->fp_state);
     if (to->blocked_signals != from->blocked_signals)
         host_sigmask(SIG_SETMASK, to->blocked_signals);
+
+    /* The program may reuse its own memory as soon as it has joined the thread. */
+    if (from_ends && !from->stack.is_ours) {
+        if (__asan_unpoison_memory_region)
+            __asan_unpoison_memory_region(from->stack.lowest, from->stack.size);
+        valgrind_request(VALGRIND_MAKE_DEFINED, (uintptr_t)from->stack.lowest, from->stack.size);
+    }
     if (__sanitizer_start_switch_fiber) {
         if (to->tls)
             smpk_tls_share_keys(to->tls, to->cpu->home->thread_pointer);
@@ -134,7 +141,7 @@ void smpk_hal_switch(struct hal_context *from, struct hal_context *to)
     smpk_context_swap(from, to);
 }
 
-void smpk_context_go_home(void)
+LEAVES_FAULT void smpk_context_go_home(void)
 {
     struct hal_context *self = smpk_hal_current;
 
@@ -194,16 +201,7 @@ void *smpk_hal_context_stack(const struct hal_context *context, size_t *size)
 
 void smpk_hal_context_finish(void)
 {
-    const struct host_stack *stack = &smpk_hal_current->stack;
-
     smpk_tls_thread_end();
-
-    /* The program may reuse its own memory as soon as it has joined the thread. */
-    if (!stack->is_ours) {
-        if (__asan_unpoison_memory_region)
-            __asan_unpoison_memory_region(stack->lowest, stack->size);
-        valgrind_request(VALGRIND_MAKE_DEFINED, (uintptr_t)stack->lowest, stack->size);
-    }
 }
 
 /* ASan frees a fake stack only as its owner leaves for good, so own it for a moment. */

@@ -4,6 +4,12 @@
 
 #include "kernel/process.h"
 
+/*
+ * For a function that a fault handler leaves by. Before a call that does not return, ASan on an
+ * alternate stack asks Linux about the thread by its id, and a kernel thread's is made up.
+ */
+#define LEAVES_FAULT __attribute__((no_sanitize_address))
+
 /* False for a host thread's own context. */
 static inline bool context_is_kernel_thread(const struct hal_context *context)
 {

@@ -125,7 +125,7 @@ void smpk_cpu_run(unsigned id)
     smpk_context_swap(smpk_hal_current, idle);
 }
 
-void smpk_cpu_leave(void)
+LEAVES_FAULT void smpk_cpu_leave(void)
 {
     smpk_context_go_home();
 }

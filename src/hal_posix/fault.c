@@ -61,7 +61,8 @@ static bool lock_for_report(struct hal_context *self)
     return was_locked;
 }
 
-static void on_overflow(struct hal_context *self, uintptr_t address, ucontext_t *context)
+LEAVES_FAULT static void on_overflow(struct hal_context *self, uintptr_t address,
+                                     ucontext_t *context)
 {
     bool was_masked = self->masked;
     bool was_locked = lock_for_report(self);
@@ -94,7 +95,7 @@ static void print_crash(struct hal_context *self, const siginfo_t *info)
     smpk_hal_print("\n");
 }
 
-static void on_fault(int signal, siginfo_t *info, void *context)
+LEAVES_FAULT static void on_fault(int signal, siginfo_t *info, void *context)
 {
     struct hal_context *self = smpk_hal_current;
     struct borrowed_signal *original = borrowed;

@@ -8,8 +8,6 @@
 #include "run.h"
 #include "tls.h"
 
-#include <unistd.h>
-
 struct cpu_thread smpk_cpu_threads[NUM_CPUS];
 atomic_uint smpk_live_cpu_threads;
 
@@ -17,7 +15,6 @@ atomic_uint smpk_live_cpu_threads;
 static bool raise_cause(unsigned cpu, unsigned cause)
 {
     atomic_uint *pending = &smpk_host_cpus[cpu].pending;
-    struct cpu_thread *thread = &smpk_cpu_threads[cpu];
     unsigned before = atomic_fetch_or(pending, cause);
 
     if (before == CPU_ASLEEP)
@@ -26,10 +23,8 @@ static bool raise_cause(unsigned cpu, unsigned cause)
         return true;
 
     /* This CPU looks at its own causes as it unmasks. */
-    bool is_here = smpk_hal_current && smpk_hal_current->cpu == &smpk_host_cpus[cpu];
-    pid_t id = thread->id;
-    if (!is_here && id && !atomic_exchange(&thread->signalled, true))
-        arch_syscall(SYS_tgkill, getpid(), id, TICK_SIGNAL, 0);
+    if (!smpk_hal_current || smpk_hal_current->cpu != &smpk_host_cpus[cpu])
+        smpk_tick_signal(cpu);
     return false;
 }
 
@@ -103,8 +98,8 @@ static void boot(void)
 
     for (unsigned cpu = 1; ready && cpu < smpk_this_run.config.cpus; cpu++)
         ready = start_thread(cpu) && give_timer(cpu, smpk_cpu_threads[cpu].thread);
-    if (ready)
-        smpk_cpu_boot();
+    if (ready && smpk_cpu_boot())
+        smpk_supervisor_start_limit();
 }
 
 static void *run_cpu(void *host_cpu)

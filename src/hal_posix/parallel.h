@@ -39,10 +39,12 @@ void smpk_tick_install(void);
 void smpk_tick_uninstall(void);
 int smpk_tick_create_timer(unsigned cpu, pthread_t thread); /* returns an errno */
 void smpk_tick_delete_timer(unsigned cpu);
+void smpk_tick_signal(unsigned cpu);
 void smpk_tick_resume(unsigned cpu); /* an idle CPU has no ticks */
 
 /* supervisor.c: what the thread that called smpk_run does meanwhile. */
 void smpk_supervisor_prepare(void);
+void smpk_supervisor_start_limit(void); /* timeout_ms counts from the end of the boot */
 void smpk_supervise(void);
 bool smpk_supervisor_await_cpus(void); /* false if one is stuck */
 void smpk_supervisor_wake(void);

@@ -57,7 +57,7 @@ void smpk_run_stop(enum smpk_result result, int status)
         run->mode->interrupt(cpu, CAUSE_STOP);
 }
 
-void smpk_hal_halt(enum smpk_result result, int status)
+LEAVES_FAULT void smpk_hal_halt(enum smpk_result result, int status)
 {
     bool is_thread = context_is_kernel_thread(smpk_hal_current);
 

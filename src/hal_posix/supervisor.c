@@ -19,7 +19,7 @@
 #define EVICTION_WAIT_NS (5 * NS_PER_MS)
 enum { PATIENCE = 600, PATIENCE_AT_EXIT = 40 };
 
-static _Atomic int64_t alarm_at;
+static _Atomic int64_t alarm_at, limit_at;
 static _Atomic int64_t wakes_at; /* when the supervisor will next look by itself */
 static atomic_uint doorbell;
 static atomic_bool all_quiet; /* every CPU was asleep at a heartbeat */
@@ -39,6 +39,13 @@ void smpk_supervisor_set_alarm(int64_t deadline)
         smpk_supervisor_wake();
 }
 
+void smpk_supervisor_start_limit(void)
+{
+    limit_at = time_add(smpk_host_clock_now(), smpk_run_limit_ns());
+    if (limit_at != NEVER)
+        smpk_supervisor_wake();
+}
+
 /* Reading /proc is too slow for each time the CPUs fall idle, so it waits for a heartbeat. */
 bool smpk_supervisor_outsiders_may_raise(void)
 {
@@ -48,7 +55,7 @@ bool smpk_supervisor_outsiders_may_raise(void)
 
 void smpk_supervisor_prepare(void)
 {
-    alarm_at = NEVER;
+    alarm_at = limit_at = NEVER;
     wakes_at = 0;
     all_quiet = false;
     smpk_host_clock_start();
@@ -72,7 +79,6 @@ static int64_t earlier(int64_t a, int64_t b)
 
 void smpk_supervise(void)
 {
-    int64_t limit = time_add(smpk_host_clock_now(), smpk_run_limit_ns());
     int64_t heartbeat = 0;
 
     for (unsigned rung = doorbell; !smpk_this_run.stopping; rung = doorbell) {
@@ -83,7 +89,7 @@ void smpk_supervise(void)
                 look_for_deadlock();
             heartbeat = smpk_host_clock_beat();
         }
-        if (now >= limit)
+        if (now >= limit_at)
             smpk_run_time_out();
 
         /* The CPU that answers sets the next alarm, so none is lost by clearing this one. */
@@ -94,7 +100,7 @@ void smpk_supervise(void)
 
         /* An alarm set before this store is seen below; one set after it rings the doorbell. */
         wakes_at = NEVER;
-        int64_t until = earlier(earlier(heartbeat, limit), alarm_at);
+        int64_t until = earlier(earlier(heartbeat, limit_at), alarm_at);
         wakes_at = until;
         host_wait(&doorbell, rung, until - now);
     }

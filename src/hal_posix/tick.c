@@ -93,16 +93,29 @@ static int this_cpu(void)
     return -1;
 }
 
+void smpk_tick_signal(unsigned cpu)
+{
+    struct cpu_thread *thread = &smpk_cpu_threads[cpu];
+    pid_t id = thread->id;
+
+    if (id && !atomic_exchange(&thread->signalled, true)) {
+        siginfo_t info = {.si_signo = TICK_SIGNAL, .si_code = SI_QUEUE};
+
+        info.si_value.sival_ptr = thread;
+        arch_syscall(SYS_rt_tgsigqueueinfo, getpid(), id, TICK_SIGNAL, (long)&info);
+    }
+}
+
 static bool is_ours(struct cpu_thread *thread, const siginfo_t *info)
 {
-    /* Signals of one number merge, so ours may be hidden in any. */
-    bool was_signalled = atomic_exchange(&thread->signalled, false);
+    bool ours = (info->si_code == SI_TIMER || info->si_code == SI_QUEUE) &&
+                info->si_value.sival_ptr == thread;
 
-    if (info->si_code == SI_TIMER && info->si_value.sival_ptr == thread) {
+    /* Signals of one number merge, so another CPU's may be hidden in any. */
+    thread->signalled = false;
+    if (ours && info->si_code == SI_TIMER)
         thread->timer_is_armed = false;
-        return true;
-    }
-    return was_signalled && info->si_code == SI_TKILL;
+    return ours;
 }
 
 /*

@@ -126,6 +126,7 @@ static void thousands_of_runs_leave_nothing_over(void **state)
     const char *asked = getenv("SMPK_TEST_RUNS");
     int runs = asked ? (int)strtol(asked, NULL, 10) : under_valgrind() ? 20 : 2000;
     int descriptors = count_entries("/proc/self/fd");
+    int host_threads = count_entries("/proc/self/task");
     struct sigaction before, after;
 
     (void)state;
@@ -149,7 +150,7 @@ static void thousands_of_runs_leave_nothing_over(void **state)
     assert_true(after.sa_handler == SIG_DFL);
 
     /* Linux lists a thread for a moment after its join. */
-    while (count_entries("/proc/self/task") > 3)
+    while (count_entries("/proc/self/task") > host_threads)
         usleep(1000);
 }
 
@@ -206,14 +207,22 @@ static void a_run_can_end_while_a_thread_is_blocked_in_the_host(void **state)
 static void *wait_for_command(void *unused)
 {
     pthread_setname_np(pthread_self(), "stuck");
-    assert_ok(system("cat")); /* NOLINT(cert-env33-c) */
+    assert_ok(system("echo started; cat")); /* NOLINT(cert-env33-c) */
+    return unused;
+}
+
+static void *return_once_it_has_started(void *unused)
+{
+    start(wait_for_command, NULL);
+    while (lseek(STDOUT_FILENO, 0, SEEK_CUR) == 0)
+        usleep(1000);
     return unused;
 }
 
 static int get_stuck(void)
 {
     if (pipe2(silent_pipe, O_CLOEXEC) == 0 && dup2(silent_pipe[0], STDIN_FILENO) >= 0)
-        smpk_run(&(struct smpk_config){.timeout_ms = 1000}, wait_for_command, NULL);
+        smpk_run(&(struct smpk_config){.cpus = 2}, return_once_it_has_started, NULL);
     return 0;
 }
 

@@ -64,6 +64,8 @@ static void the_programs_own_memory_is_used_if_it_is_large_enough(void **state)
     (void)state;
     run_on_stack(memory, size, fill_512_kib, &where);
     assert_in_range(where, (uintptr_t)memory, (uintptr_t)memory + size);
+    void *(*volatile fill)(void *, int, size_t) = memset;
+    fill(memory, 0, size); /* it is the program's again, also to valgrind and ASan */
     free(memory);
 }
 
