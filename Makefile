@@ -5,7 +5,11 @@ BASE := gcc libc6-dev make cmake pkg-config libcmocka-dev libpthread-stubs0-dev 
 TESTING := $(BASE) g++ git gdb valgrind spin clang libclang-rt-dev libgtest-dev qemu-system-misc
 BUILD := cmake --build build/default --parallel $(JOBS)
 
-.PHONY: demo gdb test test-valgrind test-sanitizers lint bench toolchain firmware-demo clean
+SCALE ?= 1
+PROGRAMS ?= 20000
+
+.PHONY: demo gdb test test-valgrind test-sanitizers test-variants soak coverage lint bench \
+        toolchain firmware-demo bench-firmware clean
 
 demo: ## run the paper's application on four simulated CPUs
 	@$(NEED) $(BASE)
@@ -18,6 +22,7 @@ test: ## run the tests
 	cmake --preset default $(CMAKE_ARGS)
 	$(BUILD)
 	ctest --preset default --parallel $(JOBS)
+	tests/firmware.sh $(FIRMWARE_ARGS)
 
 test-valgrind: ## run the kernel's tests under valgrind
 	@$(NEED) $(TESTING)
@@ -35,6 +40,7 @@ lint: ## run the formatters, linters and type checkers
 	@$(NEED) $(TESTING) clang-format clang-tidy shellcheck flake8 mypy
 	cmake --preset default $(CMAKE_ARGS)
 	tools/lint.sh build/default
+	tools/board/lint-firmware.sh
 
 bench: ## compare the kernel with the host's own threads
 	@$(NEED) $(BASE)
@@ -43,6 +49,33 @@ bench: ## compare the kernel with the host's own threads
 
 toolchain: ## build the MicroBlaze compiler, unless it is there
 	@tools/toolchain/build.sh
+
+firmware-demo: ## run the paper's application as firmware, on four simulated MicroBlaze cores
+	@$(NEED) $(BASE)
+	@tools/board/demo.sh
+
+bench-firmware: ## count the kernel's costs, and the speed-up, on the simulated boards
+	@$(NEED) $(BASE)
+	@/usr/bin/python3 bench/firmware/measure.py
+
+test-variants: ## run the kernel's tests with other compilers, flags and processors
+	@$(NEED) $(TESTING)
+	tests/variants.sh
+
+soak: ## run the property test and the soak at length; SCALE=0.1 does a tenth of the soak
+	@$(NEED) $(BASE)
+	cmake --preset default
+	$(BUILD) --target soak test_property
+	PROPERTY_PROGRAMS=$(PROGRAMS) build/default/tests/property/test_property
+	PROPERTY_PROGRAMS=$(PROGRAMS) SMPK_SEED=1 build/default/tests/property/test_property
+	/usr/bin/python3 tests/host/soak/soak.py build/default/tests/host/soak/soak $(SCALE)
+
+coverage: ## measure which lines of the core the tests run
+	@$(NEED) $(TESTING) gcovr
+	cmake --preset coverage
+	cmake --build --preset coverage --parallel $(JOBS)
+	ctest --preset coverage --parallel $(JOBS)
+	gcovr --filter src/kernel/ --fail-under-line 95 --gcov-ignore-parse-errors build/coverage
 
 clean:
 	rm -rf build

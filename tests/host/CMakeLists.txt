@@ -15,3 +15,9 @@ foreach(name IN ITEMS host_calls refusals)
 endforeach()
 target_link_options(test_refusals PRIVATE
     LINKER:--wrap=calloc,--wrap=mmap,--wrap=mprotect,--wrap=pthread_create)
+
+smpk_test_program(test_settings cmocka test_settings.c)
+target_include_directories(test_settings PRIVATE ${PROJECT_SOURCE_DIR}/src)
+smpk_test(host.settings test_settings CPUS 1)
+
+add_subdirectory(soak)
