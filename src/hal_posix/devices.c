@@ -25,8 +25,10 @@ void smpk_devices_clear(void)
     /* Or a host thread's late raise would be served in the next run. */
     while (raisers)
         smpk_host_yield();
-    for (int irq = 0; irq < LINES; irq++)
-        routes[irq] = raised[irq] = 0;
+    for (int irq = 0; irq < LINES; irq++) {
+        routes[irq] = 0;
+        raised[irq] = 0;
+    }
     open_lines = 0;
     spare = NULL;
 }

@@ -335,6 +335,18 @@ static void a_thread_above_the_ceiling_is_refused(void **state)
     takes(actor_at(4), 0);
 }
 
+static void a_lent_priority_above_the_ceiling_is_no_bar(void **state)
+{
+    struct actor *owner = actor_at(2);
+
+    (void)state;
+    give_ceiling(0, 7);
+    give_ceiling(1, 4);
+    takes(owner, 0);
+    takes(owner, 1);
+    assert_priority(owner, 7);
+}
+
 static int set_ceiling_to_9(pthread_mutex_t *mutex)
 {
     int old = 0;
@@ -449,6 +461,7 @@ int main(void)
         test(ceilings_apply_at_once_and_in_any_order),
         test(a_ceiling_goes_to_the_next_owner_and_along_a_chain),
         test(a_thread_above_the_ceiling_is_refused),
+        test(a_lent_priority_above_the_ceiling_is_no_bar),
         test(changing_a_ceiling_waits_for_the_mutex),
         test(an_owner_may_change_the_ceiling),
         test(an_owner_keeps_its_place),

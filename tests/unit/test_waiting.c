@@ -118,6 +118,15 @@ static void waiters_of_an_earlier_run_are_dropped(void **state)
     assert_null(first_waiter(&queue));
 }
 
+static void an_owner_of_an_earlier_run_owns_nothing(void **state)
+{
+    struct mutex left_locked = mutexes[0];
+
+    set_up(state);
+    assert_int_equal(smpk_pthread_mutex_trylock((smpk_pthread_mutex_t *)&left_locked), 0);
+    assert_ptr_equal(smpk_lock_owner(&left_locked.lock), fake.self);
+}
+
 static void priority_flows_down_a_chain_and_back(void **state)
 {
     (void)state;
@@ -191,6 +200,7 @@ int main(void)
         test(a_wait_that_cannot_begin_changes_nothing),
         test(setting_the_calendar_moves_only_the_waits_that_follow_it),
         test(waiters_of_an_earlier_run_are_dropped),
+        test(an_owner_of_an_earlier_run_owns_nothing),
         test(priority_flows_down_a_chain_and_back),
         test(a_raised_owner_takes_a_cpu_back),
         test(a_cycle_is_reported_as_it_closes),
