@@ -22,7 +22,7 @@ static _Unwind_Reason_Code note_frame(struct _Unwind_Context *frame, void *data)
 {
     struct walk *walk = data;
 
-    if (_Unwind_GetIP(frame) == walk->site)
+    if (walk->site && _Unwind_GetIP(frame) == walk->site)
         walk->count = 0;
     walk->turn->frames[walk->count++] = _Unwind_GetIP(frame);
     return walk->count < HISTORY_FRAMES - 1 ? _URC_NO_REASON : _URC_END_OF_STACK;
@@ -104,6 +104,8 @@ static void print_turn(const struct turn *turn, const struct source_place frames
     if (place) {
         fputs(turn->call_has_ended ? " ran past " : " ran up to ", stderr);
         print_text(place->text);
+    } else if (turn->in_handler) {
+        fputs(" ran", stderr);
     } else {
         fputs(turn->call_has_ended ? " started" : " ran to its end", stderr);
     }

@@ -26,6 +26,7 @@ enum {
     STEPS_PER_RELAX = 50,
 
     /* See write_off_lag. */
+    FREE_TICKS = 1000,
     WRITE_OFF_BURST = 4,
     TICKS_PER_WRITE_OFF = 16,
 };
@@ -41,6 +42,7 @@ static struct machine {
     int64_t now, alarm, limit;
     int64_t tick_ns, step_ns;
     int64_t written_off_until;
+    bool clock_was_read; /* by the program, or for one of its timeouts */
     uint64_t progress;
     unsigned present;
     uint32_t busy, paused; /* sets of CPUs */
@@ -228,16 +230,20 @@ static void take_turns(struct hal_context *self)
 }
 
 /*
- * A CPU that has waited for its tick is a whole tick behind, and could not pause again. So a few
- * times in a while it is let off, if the tick went to another thread: enough for a bug that takes
- * several preemptions, too few for a generous timeout.
+ * A CPU that has waited for its tick is a whole tick behind, and could not pause again. So if the
+ * tick goes to another thread, it may be let off: freely while the program cannot tell, and after
+ * that often enough for a bug that takes a few preemptions, but too seldom for a generous timeout.
  */
 static void write_off_lag(struct virtual_cpu *cpu)
 {
     int64_t interval = TICKS_PER_WRITE_OFF * machine.tick_ns;
     int64_t until = later(machine.written_off_until, machine.now) + interval;
+    int64_t free_ns =
+        earlier(FREE_TICKS * machine.tick_ns, smpk_run_limit_ns() / TICKS_PER_WRITE_OFF);
 
-    if (until - machine.now <= WRITE_OFF_BURST * interval) {
+    if (!machine.clock_was_read && machine.now - START_NS < free_ns) {
+        cpu->time = machine.now;
+    } else if (until - machine.now <= WRITE_OFF_BURST * interval) {
         machine.written_off_until = until;
         cpu->time = machine.now;
     }
@@ -381,6 +387,8 @@ static bool run(void)
 
 static int64_t now(void)
 {
+    if (smpk_hal_self()->cpu->home)
+        machine.clock_was_read = true;
     return machine.now;
 }
 

@@ -4,13 +4,20 @@
  * The next CPU comes from a random walk, or is the one whose thread has the highest of some random
  * ranks. Ranks, with a few pauses spread evenly over the run, are probabilistic concurrency testing
  * (Burckhardt and others, ASPLOS 2010). That needs the length of the run, which a seed must guess,
- * so other seeds pause where the code has seldom been: that finds a narrow window however late.
+ * so other seeds pause where the code has seldom been, which finds a narrow window however late,
+ * or at one place whenever a thread comes to it.
  */
 #include "strategy.h"
 
 #include "sites.h"
 
-enum pauses { PAUSE_AT_RANDOM, PAUSE_AT_PLANNED_STEPS, PAUSE_AT_RARE_SITES };
+enum pauses {
+    PAUSE_AT_RANDOM,
+    PAUSE_AT_PLANNED_STEPS,
+    PAUSE_AT_RARE_SITES,
+    PAUSE_AT_ONE_SITE,
+    PAUSE_KINDS
+};
 
 enum {
     MAX_DEPTH = 5,
@@ -36,6 +43,8 @@ static struct strategy {
     bool pauses_are_long;
     uint64_t planned[MAX_DEPTH]; /* steps at which to pause, or 0 */
     bool prefers_first_visits;
+    uint64_t trap_odds;
+    uintptr_t trap; /* a site that threads pause at again and again */
     uint64_t last_discovery;
     unsigned surprises_left;
 } strategy;
@@ -89,24 +98,30 @@ static void plan_pauses(void)
 void smpk_strategy_begin(uint64_t seed)
 {
     strategy = (struct strategy){.random = seed, .turn_limit = LONGEST_TURN};
-    strategy.pauses = (enum pauses)((seed - 1) % 3);
+    strategy.pauses = (enum pauses)((seed - 1) % PAUSE_KINDS);
     strategy.switch_odds = one_in(2) ? power_of_two(0, 2) : power_of_two(3, 8);
-    strategy.pauses_are_long = one_in(2);
+    strategy.uses_ranks = one_in(3);
+    strategy.pauses_are_long = true;
+    smpk_sites_forget();
 
     switch (strategy.pauses) {
     case PAUSE_AT_RANDOM:
-        strategy.pause_odds = one_in(2) ? power_of_two(2, 7) : power_of_two(8, 18);
+        strategy.uses_ranks = false;
+        strategy.pauses_are_long = one_in(2);
+        strategy.pause_odds = one_in(3) ? power_of_two(8, 18) : power_of_two(2, 7);
         break;
     case PAUSE_AT_PLANNED_STEPS:
-        strategy.uses_ranks = strategy.pauses_are_long = true;
+        strategy.uses_ranks = true;
         plan_pauses();
         break;
     case PAUSE_AT_RARE_SITES:
-        strategy.uses_ranks = one_in(3);
+        strategy.pauses_are_long = one_in(2);
         strategy.pause_odds = power_of_two(2, 8);
         strategy.prefers_first_visits = one_in(2);
-        smpk_sites_forget();
         break;
+    default:
+        strategy.pause_odds = power_of_two(3, 7);
+        strategy.trap_odds = one_in(2) ? 1 : power_of_two(1, 5);
     }
 }
 
@@ -166,6 +181,14 @@ static bool is_rare(uintptr_t site)
     return one_in(strategy.pause_odds * visits * (strategy.prefers_first_visits ? visits : 1));
 }
 
+/* Threads that run the same code all stop at the same place, as a ring of locks needs. */
+static bool is_trap(uintptr_t site)
+{
+    if (!strategy.trap && smpk_sites_visit(site) == 1 && one_in(strategy.pause_odds))
+        strategy.trap = site;
+    return site == strategy.trap && one_in(strategy.trap_odds);
+}
+
 static bool is_planned(void)
 {
     for (int i = 0; i < MAX_DEPTH; i++)
@@ -178,6 +201,8 @@ static bool should_pause(uintptr_t site)
 {
     if (strategy.pauses == PAUSE_AT_RANDOM)
         return one_in(strategy.pause_odds);
+    if (strategy.pauses == PAUSE_AT_ONE_SITE)
+        return is_trap(site);
     return is_planned() || (strategy.pauses == PAUSE_AT_RARE_SITES && is_rare(site));
 }
 

@@ -1,6 +1,7 @@
 /* bugs [NAME [mended]]: runs one program. With no name, lists those that this build can show. */
 #include "bugs.h"
 
+#include <sched.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -21,7 +22,7 @@ void unlock(void)
 
 void call_kernel(void)
 {
-    time(NULL);
+    sched_getcpu();
 }
 
 static void (*member)(int);
