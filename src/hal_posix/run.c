@@ -215,7 +215,8 @@ enum smpk_result smpk_run_once(const struct run *request, int *status)
         fflush(stdout);
         _exit(1);
     }
-    give_everything_back();
+    if (!run->is_disposable)
+        give_everything_back();
     *status = run->status;
     return run->result;
 }

@@ -13,6 +13,7 @@ struct run {
     void *arg;
     bool ends_program;    /* the process exits afterwards */
     bool survives_faults; /* a crash fails the run, and not the process */
+    bool is_disposable;   /* _exit follows at once, so nothing need be given back */
     int report_fd;        /* where an exploration collects the kernel's reports; else 0 */
 
     /* How it goes */

@@ -102,7 +102,8 @@ void smpk_strategy_begin(uint64_t seed)
     strategy.switch_odds = one_in(2) ? power_of_two(0, 2) : power_of_two(3, 8);
     strategy.uses_ranks = one_in(3);
     strategy.pauses_are_long = true;
-    smpk_sites_forget();
+    if (strategy.pauses >= PAUSE_AT_RARE_SITES)
+        smpk_sites_forget();
 
     switch (strategy.pauses) {
     case PAUSE_AT_RANDOM:

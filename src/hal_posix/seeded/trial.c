@@ -142,12 +142,15 @@ pid_t smpk_trial_fork_nursery(const struct run *request, const struct capture *c
 static _Noreturn void be_trial(const struct run *request, uint64_t seed,
                                const struct capture *capture, struct outcome *outcome)
 {
+    struct run trial = *request;
+
     die_with(nursery.id);
     if (nursery.on_child.sa_handler != SIG_DFL)
         sigaction(SIGCHLD, &nursery.on_child, NULL);
     if (smpk_history)
         smpk_trace_restart();
-    run_seed(request, seed, capture, outcome);
+    trial.is_disposable = !request->ends_program && !under_valgrind();
+    run_seed(&trial, seed, capture, outcome);
 
     /* A whole program's atexit handlers are part of it, and may fail. */
     if (request->ends_program && outcome->result == SMPK_OK)
