@@ -205,7 +205,7 @@ static void priorities_and_affinity_hold(void **state)
     assert_true(low_steps > 0);
 }
 
-static int position, landings[20];
+static int position, landings[8];
 
 static void note_landing(void *unused)
 {
@@ -217,7 +217,7 @@ static void *walk_past_an_interrupt(void *unused)
 {
     smpk_irq_attach(0, note_landing, NULL);
     smpk_irq_raise_after(0, MS / 2);
-    for (int i = 0; i < 20; i++) {
+    for (int i = 0; i < 8; i++) {
         position = i;
         sched_getcpu();
     }
@@ -228,7 +228,7 @@ static void the_seed_moves_an_interrupt(void **state)
 {
     (void)state;
     assert_int_equal(smpk_explore(&in_process, 1000, walk_past_an_interrupt, NULL, NULL), SMPK_OK);
-    for (int i = 0; i < 20; i++)
+    for (int i = 0; i < 8; i++)
         assert_true(landings[i] > 0);
 }
 

@@ -93,6 +93,7 @@ static void interrupt_any(uint32_t cpu_mask, unsigned cause)
 
 static void set_alarm(int64_t deadline)
 {
+    machine.clock_was_read = true;
     machine.alarm = earlier(machine.alarm, deadline);
     machine.next_event = earlier(machine.next_event, deadline);
 }
@@ -385,15 +386,24 @@ static bool run(void)
     return true;
 }
 
-static int64_t now(void)
+/* Another host thread may read the clock too, at any moment. */
+static void note_clock_read(void)
 {
     if (smpk_hal_self()->cpu->home)
         machine.clock_was_read = true;
+}
+
+/* A trace, which must change nothing, reads it locked. When a program does, it needs the epoch. */
+static int64_t now(void)
+{
+    if (!smpk_hardware_mutex_is_mine())
+        note_clock_read();
     return machine.now;
 }
 
 static int64_t epoch(void)
 {
+    note_clock_read();
     return EPOCH_NS;
 }
 

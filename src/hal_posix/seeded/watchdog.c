@@ -12,6 +12,7 @@
 #include "machine.h"
 
 #define PERIOD_NS (10 * NS_PER_MS)
+#define TRACED_PERIOD_NS (2000 * NS_PER_MS)
 
 /* Seconds of the host's CPU time without a step. A thread that delays no other may be computing. */
 enum { PATIENCE = 5, PATIENCE_ALONE = 20, VALGRIND_SLOWDOWN = 10 };
@@ -19,6 +20,7 @@ enum { PATIENCE = 5, PATIENCE_ALONE = 20, VALGRIND_SLOWDOWN = 10 };
 static struct watchdog {
     struct borrowed_signal borrowed;
     bool has_timer, has_bitten;
+    bool is_traced; /* kept, since asking would slow each schedule */
     int timer;
     uint64_t progress;
     int64_t still_since; /* CPU time; 0 if there was a step in the last period */
@@ -92,12 +94,25 @@ static void check_for_loop(struct hal_context *self, ucontext_t *context)
     smpk_place_evict_on_return(context);
 }
 
+/* Seldom under a debugger: a signal that meets a single step can take gdb into the handler. */
+static void wind_up(void)
+{
+    struct timespec period = smpk_timespec_of(watchdog.is_traced ? TRACED_PERIOD_NS : PERIOD_NS);
+
+    arch_syscall(SYS_timer_settime, watchdog.timer, 0, (long)&(struct itimerspec){period, period},
+                 0);
+}
+
 static void on_signal(int signal, siginfo_t *info, void *context)
 {
     struct hal_context *self = smpk_hal_current;
     int saved_errno = errno;
 
     (void)signal;
+    if (watchdog.has_timer && watchdog.is_traced != smpk_host_is_traced()) {
+        watchdog.is_traced = !watchdog.is_traced;
+        wind_up();
+    }
     if (info->si_code != SI_TIMER || info->si_value.sival_ptr != &watchdog) {
         smpk_signal_pass_on(&watchdog.borrowed, info, context);
     } else if (watchdog.progress != smpk_seeded_progress()) {
@@ -116,6 +131,7 @@ static void on_signal(int signal, siginfo_t *info, void *context)
 
 void smpk_watchdog_install(void)
 {
+    watchdog.is_traced = smpk_host_is_traced();
     smpk_signal_borrow(&watchdog.borrowed, TICK_SIGNAL, on_signal, SA_RESTART);
 }
 
@@ -126,7 +142,6 @@ int smpk_watchdog_start(void)
     if (watchdog.has_timer)
         return 0;
 
-    struct itimerspec period = {smpk_timespec_of(PERIOD_NS), smpk_timespec_of(PERIOD_NS)};
     struct sigevent event = {.sigev_notify = SIGEV_THREAD_ID,
                              .sigev_signo = TICK_SIGNAL,
                              .sigev_value.sival_ptr = &watchdog};
@@ -136,7 +151,7 @@ int smpk_watchdog_start(void)
         arch_syscall(SYS_timer_create, CLOCK_MONOTONIC, (long)&event, (long)&watchdog.timer, 0);
     watchdog.has_timer = result == 0;
     if (watchdog.has_timer)
-        arch_syscall(SYS_timer_settime, watchdog.timer, 0, (long)&period, 0);
+        wind_up();
     return (int)-result;
 }
 
