@@ -1,8 +1,8 @@
 # One service to a file, so that firmware links only what it calls.
 smpk_library(smpkernel-xilkernel
-    board.c bufmalloc.c console.c inbyte.c intr.c keyed.c msg.c mutex.c named_semaphore.c priority.c
-    process.c semaphore.c settings.c shm.c start.c stats.c thread.c thread_attr.c time.c
-    xil_printf.c)
+    board.c bufmalloc.c check_settings.c console.c inbyte.c intr.c keyed.c msg.c mutex.c
+    named_semaphore.c priority.c process.c semaphore.c settings.c shm.c start.c stats.c thread.c
+    thread_attr.c time.c xil_printf.c)
 
 # The layer is compiled with the names and types that applications see.
 set(flags -D__XMK__ --include=smpk_prefix.h)

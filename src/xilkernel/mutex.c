@@ -4,6 +4,8 @@
 #include "kernel/attr.h"
 #include "kernel/lock.h"
 
+/* clang-tidy takes any pthread_mutex_t for an opaque one. NOLINTBEGIN(cert-fio38-c) */
+
 enum { DESTROYED = 0xFFFF };
 _Static_assert(TABLE_SIZE <= DESTROYED, "a destroyed handle must name no mutex");
 
@@ -82,6 +84,8 @@ static int apply(pthread_mutex_t *handle, int (*call)(smpk_pthread_mutex_t *))
     }
     return mutex ? call(&mutex->core) : EINVAL;
 }
+
+/* NOLINTEND(cert-fio38-c) */
 
 int pthread_mutex_lock(pthread_mutex_t *handle)
 {

@@ -1,6 +1,7 @@
 /* Start-up. Threads asked for before the kernel runs wait in a table for its boot processor. */
 #include "xil.h"
 
+#pragma weak smpk_xil_check_settings
 #pragma weak smpk_xil_pools_init
 #pragma weak smpk_xil_stats_init
 
@@ -56,7 +57,8 @@ void xilkernel_init(void)
     if (done)
         return;
     done = true;
-    smpk_xil_check_settings();
+    if (smpk_xil_check_settings)
+        smpk_xil_check_settings();
     if (smpk_xil_pools_init)
         smpk_xil_pools_init();
     if (smpk_xil_stats_init)

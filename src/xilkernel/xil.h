@@ -56,9 +56,10 @@ DECLARE_SETTING(long, systmr_interval);
 #define LIMIT(name, fallback, size) \
     (SETTING(name, fallback) < (size) ? (unsigned)SETTING(name, fallback) : (unsigned)(size))
 
-/* Unlocked. Each of these reports what is wrong and ends the program. */
-void smpk_xil_check_settings(void);
+/* Unlocked. Reports what is wrong and ends the program: at once, or with more printed between. */
 _Noreturn void smpk_xil_refuse(const char *why);
+void smpk_xil_begin_refusal(const char *text);
+_Noreturn void smpk_xil_end_refusal(void);
 
 /* Start-up */
 

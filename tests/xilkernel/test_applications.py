@@ -104,6 +104,18 @@ class OldCode(Application):
                               "-Werror", ENTRY, *flags, *CFLAGS, *some])
                 self.assertEqual((result.stderr, result.returncode), ("", 0))
 
+    def test_cxx_has_streams_but_no_host_threads(self):
+        source = """#include <iostream>
+                    #include <memory>
+                    #include <sys/init.h>
+                    extern "C" void entry() { std::cout << *std::make_shared<std::string>("hi"); }
+                 """ + MAIN
+        self.build(source, "-xc++", "-std=c++17", ENTRY, after=["-lstdc++"])
+        self.check_prints("hi")
+        for header in ("thread", "mutex"):
+            result = self.compile(f"#include <{header}>\n" + MAIN, "-xc++", "-fsyntax-only")
+            self.assertRegex(result.stderr, "error: .*__gthread")
+
     def test_a_call_that_xilkernel_lacks_is_a_build_error(self):
         calls = ["pthread_cond_wait", "pthread_attr_setstacksize", "pthread_cancel", "mq_open",
                  "pthread_key_create", "sched_setscheduler", "semget", "elf_process_create"]

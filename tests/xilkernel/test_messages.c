@@ -125,10 +125,14 @@ static void run_tests(void)
     test_removal_wakes_both_kinds_of_waiter();
 }
 
-/* The run has given its memory back by now. */
+/* On the host, the run has given its memory back by now. Firmware exits inside the run. */
 static void use_a_queue_at_exit(void)
 {
+#ifdef __MICROBLAZE__
+    EQUAL(msgsnd(queue, "", 1, 0), 0);
+#else
     FAILS(msgsnd(queue, "", 1, 0), EINVAL);
+#endif
 }
 
 int main(void)

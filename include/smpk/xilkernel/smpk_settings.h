@@ -15,7 +15,13 @@ struct smpk_xil_static_thread {
 #define SMPK_XIL_DEFINE_(type, name)                              \
     SMPK_XIL_EXTERN_ const type name[] __attribute__((__weak__)); \
     const type name[]
-#define SMPK_XIL_SET_(name, ...) SMPK_XIL_DEFINE_(long, SMPK_XIL_SETTING_(name)) = {__VA_ARGS__}
+
+/* The pointer links the code that checks settings, which a program with none does without. */
+SMPK_XIL_EXTERN_ void smpk_xil_check_settings(void);
+#define SMPK_XIL_SET_(name, ...)                                                           \
+    static void (*const SMPK_XIL_SETTING_(name##_check))(void) __attribute__((__used__)) = \
+        smpk_xil_check_settings;                                                           \
+    SMPK_XIL_DEFINE_(long, SMPK_XIL_SETTING_(name)) = {__VA_ARGS__}
 
 /* Applies `f` to each of up to 16 rows, written ((a, b), (c, d)) as in Xilkernel's own settings. */
 /* clang-format off */
