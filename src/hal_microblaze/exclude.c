@@ -27,10 +27,12 @@ bool smpk_hal_cas(unsigned long *word, unsigned long expected, unsigned long des
         return false;
 
     unsigned state = smpk_exclude();
-    bool matches = *word == expected;
 
-    if (matches)
-        *word = desired;
+    if (*word != expected) {
+        smpk_release(state);
+        return false;
+    }
+    *word = desired;
     smpk_release(state);
-    return matches;
+    return true;
 }

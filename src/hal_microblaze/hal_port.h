@@ -45,13 +45,16 @@ ALWAYS_INLINE struct hal_context *smpk_hal_self(void)
     return self;
 }
 
-/* A change to the MSR may take effect an instruction late, hence the second one here. */
+/* The bool is made here: without a barrel shifter, the compiler would spend 31 shifts on it. */
 ALWAYS_INLINE bool smpk_hal_mask(void)
 {
-    uint32_t enabled;
+    bool was_masked;
 
-    __asm__ volatile("msrclr %0, %1\n\tandi %0, %0, %1" : "=r"(enabled) : "i"(MSR_IE) : "memory");
-    return !enabled;
+    __asm__ volatile("msrclr %0, %1\n\tandi %0, %0, %1\n\txori %0, %0, %1\n\tsrl %0, %0"
+                     : "=r"(was_masked)
+                     : "i"(MSR_IE)
+                     : "memory");
+    return was_masked;
 }
 
 ALWAYS_INLINE void smpk_hal_restore(bool was_masked)

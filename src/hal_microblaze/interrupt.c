@@ -13,8 +13,10 @@ void (*smpk_serve_devices)(void);
  */
 static void acknowledge_tick(uintptr_t intc)
 {
+    const uint32_t levels = INTC_LEVEL_INPUTS;
+
     timer_acknowledge(TIMER_BASE);
-    if (INTC_LEVEL_INPUTS & TICK_LINE)
+    if (levels & TICK_LINE)
         intc_acknowledge(intc, TICK_LINE);
     smpk_hal_counter();
 }

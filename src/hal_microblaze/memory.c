@@ -43,12 +43,14 @@ bool smpk_region_resize(struct region *region, size_t size)
         give_back(region);
     while (above && room_below(above) < size)
         above = above->below;
-    if (above) {
-        *region = (struct region){above->begin - size, size, above->below};
-        above->below = region;
+    if (!above) {
+        smpk_release(state);
+        return false;
     }
+    *region = (struct region){above->begin - size, size, above->below};
+    above->below = region;
     smpk_release(state);
-    return above != NULL;
+    return true;
 }
 
 void *sbrk(ptrdiff_t increment)

@@ -161,12 +161,15 @@ class PapersApplication(Installed):
         self.assertTrue(0 < min(depths) <= max(depths) < KIB, depths)
         print(f"\nkernel stack: {max(depths)} bytes")
 
-    def test_the_kernels_share_of_its_code_is_at_most_16_kib(self):
+    def code_from(self, library):
         linked = self.map.read_text().partition("Linker script and memory map")[2]
-        sizes = re.findall(r"^ \.(?:text|vector)\S*\s+0x\w+\s+0x(\w+) \S*libsmpkernel", linked, re.M)
-        total = sum(int(size, 16) for size in sizes)
-        print(f"\nkernel code: {total} bytes")
-        self.assertTrue(KIB < total <= 16 * KIB, total)
+        line = rf"^ \.(?:text|vector)\S*\s+0x\w+\s+0x(\w+) \S*{library}\("
+        return sum(int(size, 16) for size in re.findall(line, linked, re.M))
+
+    def test_the_core_and_the_hal_add_at_most_16_kib_of_code(self):
+        kernel, layer = map(self.code_from, ["libsmpkernel.a", "libsmpkernel-xilkernel.a"])
+        print(f"\ncode: {kernel} bytes of core and HAL, {layer} of the Xilkernel layer")
+        self.assertTrue(KIB < kernel <= 16 * KIB, kernel)
 
 
 if __name__ == "__main__":

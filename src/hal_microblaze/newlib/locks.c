@@ -14,6 +14,9 @@ struct __lock {
 #define UNLOCKED {{.type = SMPK_PTHREAD_MUTEX_RECURSIVE, .protocol = SMPK_PTHREAD_PRIO_INHERIT}}
 /* clang-format on */
 
+/* The linker script asks for this, to have the file linked before newlib is searched. */
+const char smpk_libc_locks;
+
 struct __lock __lock___malloc_recursive_mutex = UNLOCKED;
 
 void __call_exitprocs(int status, void *library);
