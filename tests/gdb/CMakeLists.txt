@@ -7,6 +7,13 @@ foreach(program IN ITEMS blocked endings stepping)
     target_compile_options(gdb-${program} PRIVATE -O0 -g)
 endforeach()
 
+# The compiler refuses this instrumentation together with a sanitizer's.
+if(NOT CMAKE_C_FLAGS MATCHES -fsanitize)
+    smpk_test_program(gdb-instrumented main stepping.c)
+    target_compile_options(gdb-instrumented PRIVATE -O0 -g)
+    target_link_libraries(gdb-instrumented PRIVATE smpkernel::preempt)
+endif()
+
 set(environment
     "GDB=${SMPK_GDB}" "GDB_TEST_PROGRAMS=${CMAKE_CURRENT_BINARY_DIR}"
     "GDB_TEST_INVERSION=$<TARGET_FILE:inversion>"

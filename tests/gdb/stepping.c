@@ -9,7 +9,6 @@
 enum { RIVALS = 5 };
 
 static atomic_bool finished; /* the debugger may set it */
-static atomic_ulong rival_turns;
 static sem_t asked, answered;
 
 static long milliseconds(void)
@@ -28,20 +27,29 @@ static void announce(void)
     fflush(stdout);
 }
 
-/* It lasts for several time slices. */
+static uint64_t own_switches(void)
+{
+    struct smpk_thread_usage usage = {0};
+
+    CHECK(!smpk_get_thread_usage(pthread_self(), &usage));
+    return usage.switches;
+}
+
+/* It returns only after the tick has taken its CPU away. */
 static int crunch(int number)
 {
-    long end = milliseconds() + 12; /* line: crunch */
+    uint64_t before = own_switches(); /* line: crunch */
 
-    while (milliseconds() < end)
-        continue;
+    while (!finished && own_switches() == before)
+        for (volatile int i = 0; i < 1000; i++)
+            continue;
     return number + 1;
 }
 
 static void *rival(void *unused)
 {
     while (!finished)
-        rival_turns += crunch(0);
+        crunch(0);
     return unused;
 }
 
@@ -72,7 +80,7 @@ static void among_rivals(void)
 static void *hog(void *unused)
 {
     for (;;) {
-        crunch(0);
+        pthread_testcancel();
         look_here();
     }
     return unused;

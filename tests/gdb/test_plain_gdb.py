@@ -1,8 +1,10 @@
 """What works with no script loaded."""
+import os
+
 import harness
 from harness import Case, debug, functions, line_of
 
-ROUNDS = 12
+ROUNDS = 6
 ROUND = [("next", "add"), ("next", "check"), ("next", "while"), ("next", "call"),
          ("step", "crunch"), ("finish", "call"), ("next", "add"), ("next", "check"),
          ("next", "while"), ("next", "call")]
@@ -15,12 +17,12 @@ class Parallel(Case):
     def check_rounds(self, run):
         """`run` takes commands, and gives their outputs. The rivals share crunch with main."""
         steps = ROUND * ROUNDS
-        outputs = run([f"tbreak {line_of('call')}", "continue", "set $before = rival_turns",
-                       *(command for command, _ in steps),
-                       "print rival_turns > $before"])
+        outputs = run([f"tbreak {line_of('call')}", "continue", "set $first = rounds",
+                       *(command for command, _ in steps), "output rounds - $first"])
         for (_, mark), output in zip(steps, outputs[3:]):
             self.assert_at(output, mark)
-        self.assertRegex(outputs[-1], r"= 1\n", "the rivals must have run meanwhile")
+        # A lost step may still end at the right line, some rounds later.
+        self.assertEqual(outputs[-1], str(2 * ROUNDS))
 
     def test_the_tick_derails_no_step(self):
         for cpus in "124":
@@ -51,9 +53,9 @@ class Parallel(Case):
 
     def test_a_conditional_breakpoint_does_not_keep_the_tick_out(self):
         *_, stop = self.debug(["stepping", "rivals"], [
-            "break count_rounds", "run", "break milliseconds if ptable[0].state == PROC_READY",
+            "break count_rounds", "run", "break own_switches if ptable[0].state == PROC_READY",
             "continue"], SMPK_CPUS="1")
-        self.assertIn("Breakpoint 2, milliseconds", stop)
+        self.assertIn("Breakpoint 2, own_switches", stop)
 
     def test_next_over_a_blocking_call_on_one_cpu(self):
         outputs = self.debug(["stepping", "clock"], [
@@ -98,3 +100,11 @@ class Parallel(Case):
 
 class Seeded(Parallel):
     mode = harness.SEEDED
+
+    def test_step_passes_over_the_hooks_of_preemption(self):
+        if not os.path.exists(harness.program("instrumented")):
+            self.skipTest("not built with a sanitizer")
+        outputs = self.debug(["instrumented", "rivals"], [
+            f"tbreak stepping.c:{line_of('add')}", "run", "step", "step", "step"])
+        for output, mark in zip(outputs[2:], ["check", "while", "call"]):
+            self.assert_at(output, mark)

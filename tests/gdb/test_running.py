@@ -20,6 +20,14 @@ class Parallel(Case):
         self.assertEqual(outputs[1::2], ["1", "1", "0"])
         self.assert_exits_well(outputs[-1])
 
+    def test_next_follows_a_thread_that_the_tick_moves(self):
+        outputs = self.debug(["stepping", "rivals"], [
+            f"tbreak stepping.c:{line_of('call')}", "run", *["smpk next"] * 20, "output rounds"],
+            SMPK_CPUS="2")
+        self.assertEqual(outputs[-1], "5")
+        for output, mark in zip(outputs[2:], ["add", "check", "while", "call"] * 5):
+            self.assert_at(output, mark)
+
     def test_finish_follows_the_thread(self):
         *_, finish, cpu, backtrace = self.migrate("step", "smpk finish", CPU, "bt")
         self.assert_at(finish, "twice")
