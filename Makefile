@@ -17,6 +17,12 @@ demo: ## run the paper's application on four simulated CPUs
 	@$(BUILD) --target paper >/dev/null
 	@build/default/examples/paper/paper
 
+gdb: ## open the paper's application in gdb, with the smpk commands loaded
+	@$(NEED) $(BASE) gdb
+	@cmake --preset default --log-level=WARNING >/dev/null
+	@$(BUILD) --target paper >/dev/null
+	gdb -q -x tools/gdb/smpk-gdb.py -ex 'help smpk' build/default/examples/paper/paper
+
 test: ## run the tests
 	@$(NEED) $(TESTING)
 	cmake --preset default $(CMAKE_ARGS)
@@ -37,15 +43,16 @@ test-sanitizers: ## run the kernel's tests under ASan and UBSan
 	ctest --preset sanitizers --parallel $(JOBS)
 
 lint: ## run the formatters, linters and type checkers
-	@$(NEED) $(TESTING) clang-format clang-tidy shellcheck flake8 mypy
+	@$(NEED) $(TESTING) clang-format clang-tidy shellcheck flake8 mypy python3-typeshed
 	cmake --preset default $(CMAKE_ARGS)
 	tools/lint.sh build/default
 	tools/board/lint-firmware.sh
 
 bench: ## compare the kernel with the host's own threads
-	@$(NEED) $(BASE)
+	@$(NEED) $(BASE) valgrind
 	@cmake --preset default --log-level=WARNING >/dev/null
 	@$(BUILD) --target bench-host
+	@$(BUILD) --target bench-trace
 
 toolchain: ## build the MicroBlaze compiler, unless it is there
 	@tools/toolchain/build.sh

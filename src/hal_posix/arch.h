@@ -3,6 +3,7 @@
  *   arch_syscall             a raw system call: it leaves errno alone, and no mock can replace it
  *   arch_thread_pointer, arch_set_thread_pointer, arch_can_write_thread_pointer
  *   arch_fp_state, arch_set_fp_state     the floating-point modes and flags
+ *   arch_empty_fp_stack      as Linux does before a signal handler, and valgrind does not
  *   arch_first_frame         a stack from which smpk_arch_switch "returns" into `start`
  *   arch_is_breakpoint       whether a debugger has replaced the instruction at an address
  *   arch_pause, arch_valgrind_request

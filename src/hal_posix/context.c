@@ -94,10 +94,25 @@ static void tell_asan_of_arrival(struct hal_context *self)
         home->stack = (struct host_stack){.lowest = (char *)lowest, .size = size};
 }
 
+static void arrive(struct hal_context *self)
+{
+    const struct host_stack *vacated = self->vacated;
+
+    if (__sanitizer_finish_switch_fiber)
+        tell_asan_of_arrival(self);
+
+    /* The program may reuse its own memory as soon as it has joined the thread. */
+    if (vacated) {
+        if (__asan_unpoison_memory_region)
+            __asan_unpoison_memory_region(vacated->lowest, vacated->size);
+        valgrind_request(VALGRIND_MAKE_DEFINED, (uintptr_t)vacated->lowest, vacated->size);
+        self->vacated = NULL;
+    }
+}
+
 static void start_context(void)
 {
-    if (__sanitizer_finish_switch_fiber)
-        tell_asan_of_arrival(smpk_hal_current);
+    arrive(smpk_hal_current);
     smpk_tls_thread_begin();
     smpk_thread_begin();
 }
@@ -111,13 +126,8 @@ swap(struct hal_context *from, struct hal_context *to, bool from_ends)
         arch_set_fp_state(to->fp_state, from->fp_state);
     if (to->blocked_signals != from->blocked_signals)
         host_sigmask(SIG_SETMASK, to->blocked_signals);
-
-    /* The program may reuse its own memory as soon as it has joined the thread. */
-    if (from_ends && !from->stack.is_ours) {
-        if (__asan_unpoison_memory_region)
-            __asan_unpoison_memory_region(from->stack.lowest, from->stack.size);
-        valgrind_request(VALGRIND_MAKE_DEFINED, (uintptr_t)from->stack.lowest, from->stack.size);
-    }
+    if (from_ends && !from->stack.is_ours)
+        to->vacated = &from->stack;
     if (__sanitizer_start_switch_fiber) {
         if (to->tls)
             smpk_tls_share_keys(to->tls, to->cpu->home->thread_pointer);
@@ -131,8 +141,7 @@ swap(struct hal_context *from, struct hal_context *to, bool from_ends)
 void smpk_context_swap(struct hal_context *from, struct hal_context *to)
 {
     swap(from, to, process_of(from)->state == PROC_DEAD);
-    if (__sanitizer_finish_switch_fiber)
-        tell_asan_of_arrival(from);
+    arrive(from);
 }
 
 void smpk_hal_switch(struct hal_context *from, struct hal_context *to)

@@ -49,6 +49,8 @@ struct hal_context {
     unsigned hold_ticks;      /* how long the present hold has lasted */
     struct host_stack stack;
     struct tls *tls; /* NULL for a host thread's own context */
+    const struct host_stack
+        *vacated; /* the program's memory, which an ending thread has just left */
     void *asan_fake_stack;
 };
 

@@ -165,6 +165,7 @@ static void interrupt_thread(struct hal_context *self, ucontext_t *context,
     const struct host_cpu *cpu = self->cpu;
 
     self->masked = true;
+    arch_empty_fp_stack();
     host_sigmask(SIG_SETMASK, self->blocked_signals);
 
     /* Back in the system call, it would keep this CPU from a less urgent holder. */

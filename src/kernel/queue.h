@@ -11,7 +11,7 @@ static inline void queue_insert(struct queue *queue, struct process_struct *ahea
     KERNEL_ASSERT(!p->next);
     if (queue->first) {
         p->prev = ahead ? ahead : queue->first->prev;
-        p->next = p->prev->next;
+        p->next = p->prev->next; /* NOLINT(clang-analyzer-core.NullDereference): it is a ring */
         p->prev->next = p->next->prev = p;
     } else {
         p->next = p->prev = p;

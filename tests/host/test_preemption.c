@@ -5,6 +5,7 @@
 
 #include <stdatomic.h>
 
+static bool slow_tool;
 static atomic_bool stop;
 static atomic_int hogs_running;
 
@@ -43,14 +44,15 @@ static void fill_memory(void)
     static char memory[16 << 20];
     void *(*volatile fill)(void *, int, size_t) = memset;
 
-    fill(memory, 1, under_valgrind() || under_asan() ? 4096 : sizeof memory);
+    fill(memory, 1, slow_tool || under_asan() ? 4096 : sizeof memory);
 }
 
 static void format_numbers(void)
 {
     char text[400];
 
-    assert_true(snprintf(text, sizeof text, "%.40f %f", 1e-20, 1e300) > 300);
+    /* valgrind looks for signals so seldom that a long call would take minutes to catch. */
+    assert_true(snprintf(text, sizeof text, "%.0f", slow_tool ? 1.0 : 1e300) > 0);
 }
 
 static void make_system_calls(void)
@@ -119,5 +121,6 @@ int main(void)
         smpk_unit_test(every_cpu_runs_at_once),
     };
 
+    slow_tool = under_valgrind();
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -71,6 +71,10 @@ static inline void arch_set_fp_state(uint64_t state, uint64_t present)
     __asm__ volatile("msr fpcr, %0; msr fpsr, %1" : : "r"(state & UINT32_MAX), "r"(state >> 32));
 }
 
+static inline void arch_empty_fp_stack(void)
+{
+}
+
 static inline void *arch_first_frame(void *top, void (*start)(void))
 {
     uintptr_t *frame = (uintptr_t *)top - 22;

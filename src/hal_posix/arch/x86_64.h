@@ -84,6 +84,11 @@ static inline void arch_set_fp_state(uint64_t state, uint64_t present)
     }
 }
 
+static inline void arch_empty_fp_stack(void)
+{
+    __asm__ volatile("emms");
+}
+
 static inline void *arch_first_frame(void *top, void (*start)(void))
 {
     uintptr_t *frame = (uintptr_t *)top - 9;
