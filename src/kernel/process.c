@@ -31,16 +31,18 @@ static unsigned long new_id(int pid)
     return last_serial << ID_SERIAL_SHIFT | (unsigned long)pid << 1;
 }
 
-struct process_struct *smpk_process_alloc(void)
+struct process_struct *smpk_process_alloc(int pid)
 {
     while (lowest_free < MAX_PROCS && ptable[lowest_free].is_allocated)
         lowest_free++;
-    if (lowest_free == MAX_PROCS)
+    if (pid < lowest_free)
+        pid = lowest_free;
+    while (pid < MAX_PROCS && ptable[pid].is_allocated)
+        pid++;
+    if (pid == MAX_PROCS)
         return NULL;
-
-    int pid = lowest_free++;
-    if (slots_used < lowest_free)
-        slots_used = lowest_free;
+    if (slots_used <= pid)
+        slots_used = pid + 1;
 
     /* The context stays, so that the port can reuse the last owner's stack. */
     struct process_struct *p = &ptable[pid];

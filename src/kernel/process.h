@@ -96,6 +96,7 @@ struct process_struct {
     void *arg;
     void *result;
     struct queue joiner;
+    int child_pid_floor; /* the lowest pid for a thread that it creates, until it next blocks */
     bool detached;
     bool is_daemon; /* the kernel's own: it does not keep the system running */
     bool cancel_pending, cancel_disabled, cancel_async;
@@ -139,8 +140,8 @@ static inline bool process_is_blocked(const struct process_struct *p)
 void smpk_ptable_init(bool repeatable);
 void smpk_ptable_clear(void (*destroy)(struct hal_context *));
 
-/* The lowest free slot, in PROC_NEW, or NULL. */
-struct process_struct *smpk_process_alloc(void);
+/* The lowest free slot from `pid` up, in PROC_NEW, or NULL. */
+struct process_struct *smpk_process_alloc(int pid);
 void smpk_process_free(struct process_struct *p);
 
 /* These give NULL if there is no such process. */

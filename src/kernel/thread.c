@@ -71,7 +71,7 @@ int smpk_thread_spawn_then(const struct thread_attr *attr, const char *name, voi
         return EINVAL;
 
     struct process_struct *self = kernel_lock();
-    struct process_struct *p = smpk_process_alloc();
+    struct process_struct *p = smpk_process_alloc(self->child_pid_floor);
     smpk_kernel_leave(self, 0);
     if (!p)
         return EAGAIN;

@@ -40,6 +40,7 @@ int smpk_wait(struct process_struct *self, struct queue *queue, enum wait_kind k
 
     self->state = !queue ? PROC_DELAY : until == NEVER ? PROC_WAIT : PROC_TIMED_WAIT;
     self->wait_kind = kind;
+    self->child_pid_floor = 0;
     if (until != NEVER) {
         self->timeout_is_calendar = deadline->is_calendar;
         smpk_timeout_start(&self->timeout, until, time_out);

@@ -7,14 +7,14 @@ static void the_table_fills_and_reuses_its_lowest_slot(void **state)
     (void)state;
     boot(1);
     for (int pid = 0; pid < MAX_PROCS; pid++)
-        assert_int_equal(smpk_process_alloc()->pid, pid);
-    assert_null(smpk_process_alloc());
+        assert_int_equal(smpk_process_alloc(0)->pid, pid);
+    assert_null(smpk_process_alloc(0));
     smpk_process_free(smpk_process_at(3));
     smpk_process_free(smpk_process_at(7));
     assert_null(smpk_process_at(3));
     assert_int_equal(smpk_process_after(smpk_process_at(2))->pid, 4);
-    assert_int_equal(smpk_process_alloc()->pid, 3);
-    assert_int_equal(smpk_process_alloc()->state, PROC_NEW);
+    assert_int_equal(smpk_process_alloc(0)->pid, 3);
+    assert_int_equal(smpk_process_alloc(0)->state, PROC_NEW);
 }
 
 static void an_id_dies_with_its_thread_and_is_stale_after_its_run(void **state)
@@ -22,11 +22,11 @@ static void an_id_dies_with_its_thread_and_is_stale_after_its_run(void **state)
     (void)state;
     boot(1);
 
-    struct process_struct *p = smpk_process_alloc();
+    struct process_struct *p = smpk_process_alloc(0);
     unsigned long id = p->id;
     assert_ptr_equal(smpk_process_by_id(id), p);
     smpk_process_free(p);
-    assert_ptr_equal(smpk_process_alloc(), p);
+    assert_ptr_equal(smpk_process_alloc(0), p);
     assert_null(smpk_process_by_id(id));
     assert_null(smpk_process_by_id(0));
     id = p->id;
