@@ -20,7 +20,8 @@ if(PkgConfig_FOUND)
     pkg_check_modules(SMPK_PTHREAD_STUBS QUIET pthread-stubs)
 endif()
 target_link_libraries(smpkernel PUBLIC Threads::Threads)
-smpk_core_modules(CFLAGS ${SMPK_PTHREAD_STUBS_CFLAGS} LINK ${SMPK_PTHREAD_STUBS_LDFLAGS}
+# Bound lazily, a call would be looked up again in every forked schedule of an exploration.
+smpk_core_modules(CFLAGS ${SMPK_PTHREAD_STUBS_CFLAGS} LINK -Wl,-z,now ${SMPK_PTHREAD_STUBS_LDFLAGS}
                   PC_LIBS ${CMAKE_THREAD_LIBS_INIT})
 
 add_subdirectory(seeded)

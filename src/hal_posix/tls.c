@@ -195,8 +195,22 @@ static struct tls *take_released(void)
     return tls;
 }
 
+/* An array, since following a list would touch a page of each. */
+static struct tls *stock[64];
+static unsigned stock_count;
+
+void smpk_tls_stock(unsigned count)
+{
+    while (count-- && stock_count < sizeof stock / sizeof(void *) &&
+           (stock[stock_count] = new_tls()))
+        stock_count++;
+}
+
 struct tls *smpk_tls_renew(struct tls *used)
 {
+    if (!used && stock_count)
+        return stock[--stock_count];
+
     struct tls *tls = used ? used : take_released();
 
     if (!tls)

@@ -18,6 +18,9 @@ size_t smpk_tls_size(void);
 struct tls *smpk_tls_renew(struct tls *used);
 void smpk_tls_release(struct tls *tls);
 
+/* Makes storage ahead, in a process whose forked children will run on one host thread. */
+void smpk_tls_stock(unsigned count);
+
 /* Frees what was released. Until then it is kept, since it holds malloc's per-thread caches. */
 void smpk_tls_free_released(void);
 
