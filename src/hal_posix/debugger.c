@@ -4,6 +4,7 @@
  */
 #include "debugger.h"
 
+#include "arch.h"
 #include "context.h"
 #include "host_clock.h"
 #include "kernel/scheduler.h"
@@ -15,12 +16,6 @@ enum { SEARCHED_WORDS = 16 * 1024, FIRST_PAGE_END = 4096 };
 __attribute__((noinline)) void smpk_debugger_run_failed(void)
 {
     __asm__ volatile("" : : : "memory");
-}
-
-bool smpk_debugger_is_entering(uintptr_t pc)
-{
-    return smpk_host_clock_is_traced() &&
-           (uintptr_t)_Unwind_FindEnclosingFunction((void *)(pc + 1)) == pc;
 }
 
 /* Any word counts, since unwinding can fault, and a mistake only keeps a thread on its CPU. */

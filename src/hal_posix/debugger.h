@@ -2,7 +2,7 @@
 #ifndef SMPK_HAL_POSIX_DEBUGGER_H
 #define SMPK_HAL_POSIX_DEBUGGER_H
 
-#include "arch.h"
+#include <stdbool.h>
 
 /* A place for a breakpoint: the run has failed and been reported, and nothing is undone yet. */
 void smpk_debugger_run_failed(void);
@@ -10,7 +10,10 @@ void smpk_debugger_run_failed(void);
 /* smpk_kernel_interrupt, but a thread that a debugger is stepping stays on its CPU. */
 void smpk_debugger_interrupt(bool tick);
 
-/* In the tick handler: whether a debugger may have just stepped into this function. */
-bool smpk_debugger_is_entering(uintptr_t pc);
+/* In parallel mode: whether CPUs are to get TICK_SIGNAL from smpk_debugger_tick alone. */
+bool smpk_debugger_holds_signals(void);
+
+/* In the supervisor, after each heartbeat. */
+void smpk_debugger_tick(void);
 
 #endif

@@ -4,11 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A number from /proc/self/status, or `otherwise`. */
-static uint64_t status_field(const char *label, int base, uint64_t otherwise)
+uint64_t smpk_host_status_field(const char *path, const char *label, int base, uint64_t otherwise)
 {
     char text[4096] = "";
-    long file = arch_syscall(SYS_openat, AT_FDCWD, (long)"/proc/self/status", O_CLOEXEC, 0);
+    long file = arch_syscall(SYS_openat, AT_FDCWD, (long)path, O_CLOEXEC, 0);
 
     if (file < 0)
         return otherwise;
@@ -17,6 +16,11 @@ static uint64_t status_field(const char *label, int base, uint64_t otherwise)
 
     const char *field = strstr(text, label);
     return field ? strtoull(field + strlen(label), NULL, base) : otherwise;
+}
+
+static uint64_t status_field(const char *label, int base, uint64_t otherwise)
+{
+    return smpk_host_status_field("/proc/self/status", label, base, otherwise);
 }
 
 void smpk_host_yield(void)

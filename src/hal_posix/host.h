@@ -75,6 +75,9 @@ static inline bool under_valgrind(void)
 /* Lets another host thread have this core. */
 void smpk_host_yield(void);
 
+/* A number from a status file in /proc, or `otherwise`. */
+uint64_t smpk_host_status_field(const char *path, const char *label, int base, uint64_t otherwise);
+
 /* Whether a debugger, or another tracer, is attached. */
 bool smpk_host_is_traced(void);
 

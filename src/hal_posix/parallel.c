@@ -2,6 +2,7 @@
 #include "parallel.h"
 
 #include "context.h"
+#include "debugger.h"
 #include "fault.h"
 #include "host.h"
 #include "host_clock.h"
@@ -23,7 +24,8 @@ static bool raise_cause(unsigned cpu, unsigned cause)
         return true;
 
     /* This CPU looks at its own causes as it unmasks. */
-    if (!smpk_hal_current || smpk_hal_current->cpu != &smpk_host_cpus[cpu])
+    bool is_here = smpk_hal_current && smpk_hal_current->cpu == &smpk_host_cpus[cpu];
+    if (!is_here && !smpk_debugger_holds_signals())
         smpk_tick_signal(cpu);
     return false;
 }

@@ -3,6 +3,7 @@
  * that idle CPUs need no tick; it keeps the time limit; and at the end it collects the CPUs.
  */
 #include "context.h"
+#include "debugger.h"
 #include "host.h"
 #include "host_clock.h"
 #include "kernel/report.h"
@@ -88,6 +89,7 @@ void smpk_supervise(void)
             if (heartbeat)
                 look_for_deadlock();
             heartbeat = smpk_host_clock_beat();
+            smpk_debugger_tick();
         }
         if (now >= limit_at)
             smpk_run_time_out();

@@ -32,6 +32,8 @@ static void arm(struct cpu_thread *thread, int64_t ns)
 {
     struct itimerspec once = {.it_value = smpk_timespec_of(ns)};
 
+    if (smpk_debugger_holds_signals())
+        return;
     thread->timer_is_armed = true;
     arch_syscall(SYS_timer_settime, thread->timer, 0, (long)&once, 0);
 }
@@ -61,15 +63,11 @@ int smpk_tick_create_timer(unsigned cpu, pthread_t host_thread)
     struct sigevent event = {.sigev_notify = SIGEV_THREAD_ID,
                              .sigev_signo = TICK_SIGNAL,
                              .sigev_value.sival_ptr = thread};
-    clockid_t clock = CLOCK_MONOTONIC;
 
-    /* A debugger takes longer than a tick over each signal, so count only the time spent running.
-     */
-    if (smpk_host_clock_is_traced())
-        pthread_getcpuclockid(host_thread, &clock);
     event._sigev_un._tid = smpk_tls_host_thread_id(host_thread);
 
-    long result = arch_syscall(SYS_timer_create, clock, (long)&event, (long)&thread->timer, 0);
+    long result =
+        arch_syscall(SYS_timer_create, CLOCK_MONOTONIC, (long)&event, (long)&thread->timer, 0);
     thread->has_timer = result == 0;
     return (int)-result;
 }
@@ -270,8 +268,6 @@ static void on_signal(int signal, siginfo_t *info, void *context)
 
     if (arch_is_breakpoint(arch_pc(context)))
         arm(thread, STEPPING_NS); /* a debugger is stepping here, and would lose the thread */
-    else if (smpk_debugger_is_entering(arch_pc(context)))
-        arm(thread, RETRY_NS); /* its breakpoint is a few instructions on */
     else if (context_is_kernel_thread(self) && smpk_this_run.stopping)
         stop_thread(thread, self, context);
     else if (context_is_kernel_thread(self) && !self->masked && *pending)
