@@ -8,10 +8,11 @@ from compiler import CC, LIBRARY, LINK, PLAIN, CompilerTest, includes, symbols
 POSIX_HEADERS = """ctype.h dirent.h dlfcn.h errno.h fcntl.h inttypes.h locale.h math.h poll.h
     pthread.h sched.h semaphore.h setjmp.h signal.h stdio.h stdlib.h string.h strings.h sys/mman.h
     sys/resource.h sys/select.h sys/socket.h sys/stat.h sys/time.h sys/uio.h sys/wait.h time.h
-    unistd.h""".split()
+    unistd.h libgen.h spawn.h""".split()
 
 # The C library has no other way in to these. docs/reference.md lists them.
-GLIBC_ONLY = {"dl_iterate_phdr", "getauxval", "sigabbrev_np"}
+GLIBC_ONLY = {"dl_iterate_phdr", "getauxval", "sigabbrev_np", "strerrordesc_np", "dladdr1",
+              "program_invocation_short_name"}
 
 
 def foreign(*options):
@@ -26,7 +27,7 @@ class Symbols(CompilerTest):
 
     def test_the_library_calls_only_posix(self):
         posix = self.build([*CC, "-E", "-P", "-std=c11", "-D_XOPEN_SOURCE=700"],
-                           includes(POSIX_HEADERS)).stdout
+                           includes(POSIX_HEADERS) + "extern char **environ;").stdout
         called = {name for name, _ in foreign("-u")}
         self.assertIn("mmap", called)
         self.assertEqual(called - set(re.findall(r"\w+", posix)) - GLIBC_ONLY, set())

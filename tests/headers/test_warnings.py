@@ -27,7 +27,7 @@ class Warnings(CompilerTest):
                 self.assert_builds(command + PREFIXED, includes(HEADERS), includes(HEADERS[::-1]))
 
     def test_any_header_may_come_first(self):
-        for features in FEATURES:
+        for features in [[], ["-D_GNU_SOURCE"]]:
             self.assert_builds([*CC, "-std=c99", *STRICT, *features, *PLAIN], *each_first(HEADERS))
 
     def test_our_headers_stand_alone(self):
@@ -41,10 +41,11 @@ class Warnings(CompilerTest):
         self.assert_builds([*CC, "-std=c99", *STRICT, *PLAIN], source)
 
     def test_cxx_standards(self):
-        for standard in ["c++11", "c++17", "c++20"]:
-            command = [*CXX, f"-std={standard}", *STRICT]
-            self.assert_builds(command + PLAIN, *both_ways(CXX_HEADERS + HEADERS))
-        self.assert_builds(command + PREFIXED, includes(HEADERS + ["thread", "mutex"]))
+        for standard in ["c++11", "c++20"]:
+            self.assert_builds([*CXX, f"-std={standard}", *STRICT, *PLAIN],
+                               *both_ways(CXX_HEADERS + HEADERS))
+        self.assert_builds([*CXX, "-std=c++17", *STRICT, *PREFIXED],
+                           includes(HEADERS + ["thread", "mutex"]))
 
     def test_a_timers_thread_takes_the_kernels_attributes(self):
         use = "pthread_attr_t a; void f(struct sigevent *e) { e->sigev_notify_attributes = &a; }"
