@@ -8,8 +8,9 @@ BUILD = os.environ["SMPK_BUGS_BUILD"]
 CPUS = os.environ["SMPK_BUGS_CPUS"]
 TWIN_SCHEDULES = os.environ.get("SMPK_TWIN_SCHEDULES", 40)
 
-# On one CPU this takes one preemption, at two of some thousand like steps: too near the limit.
-NEEDS_SEVERAL_CPUS = {"two_of_a_hundred"}
+# On one CPU every switch is a preemption, which must fall on the very step. For these two, 5,000
+# schedules are enough in some builds only.
+NEEDS_SEVERAL_CPUS = {"two_of_a_hundred", "three_switches"}
 
 
 class Bugs(unittest.TestCase):

@@ -27,6 +27,7 @@ enum {
 
     /* See write_off_lag. */
     FREE_TICKS = 1000,
+    FREE_STEPS = 100000, /* or a thread that spins through each tick would make the run slow */
     WRITE_OFF_BURST = 4,
     TICKS_PER_WRITE_OFF = 16,
 };
@@ -242,7 +243,8 @@ static void write_off_lag(struct virtual_cpu *cpu)
     int64_t free_ns =
         earlier(FREE_TICKS * machine.tick_ns, smpk_run_limit_ns() / TICKS_PER_WRITE_OFF);
 
-    if (!machine.clock_was_read && machine.now - START_NS < free_ns) {
+    if (!machine.clock_was_read && machine.now - START_NS < free_ns &&
+        machine.progress < FREE_STEPS) {
         cpu->time = machine.now;
     } else if (until - machine.now <= WRITE_OFF_BURST * interval) {
         machine.written_off_until = until;
@@ -357,7 +359,6 @@ static void reset(const struct smpk_config *config)
         .limit = time_add(START_NS, smpk_run_limit_ns()),
         .tick_ns = config->tick_us * NS_PER_US,
         .step_ns = LEAST_STEP_NS + (int64_t)smpk_random_below(MOST_STEP_NS - LEAST_STEP_NS + 1),
-        .progress = machine.progress,
         .busy = bit(0),
         .lead_limit = NEVER,
     };

@@ -110,8 +110,9 @@ static _Noreturn void work(struct board *board, struct worker *self, const struc
 
 static uint64_t workers_wanted(const struct run *request)
 {
-    cpu_set_t cores;
-    uint64_t count = sched_getaffinity(0, sizeof cores, &cores) ? MAX_WORKERS : CPU_COUNT(&cores);
+    cpu_set_t cores = {0};
+    bool has_too_many = arch_syscall(SYS_sched_getaffinity, 0, sizeof cores, (long)&cores, 0) < 0;
+    uint64_t count = has_too_many ? MAX_WORKERS : CPU_COUNT(&cores);
 
     count = count < MAX_WORKERS ? count : MAX_WORKERS;
     return count < request->schedules ? count : request->schedules;

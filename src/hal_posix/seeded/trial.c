@@ -2,6 +2,9 @@
 
 #include "hal_posix/context.h"
 #include "hal_posix/host.h"
+#include "hal_posix/parts.h"
+#include "hal_posix/stack.h"
+#include "hal_posix/tls.h"
 #include "hal_posix/trace/trace.h"
 #include "history.h"
 #include "watchdog.h"
@@ -18,6 +21,8 @@
 /* Out of the way of the standard streams, even if one is closed, and of a program that dups. */
 enum { FIRST_PRIVATE_FD = 100 };
 
+enum { STOCKED_THREADS = 4 };
+
 static int private_copy(int fd)
 {
     int copy = fcntl(fd, F_DUPFD_CLOEXEC, FIRST_PRIVATE_FD);
@@ -27,7 +32,7 @@ static int private_copy(int fd)
 
 static int memory_file(void)
 {
-    int first = memfd_create("smpk", MFD_CLOEXEC);
+    int first = NEXT_DEFINITION(memfd_create)("smpk", MFD_CLOEXEC);
 
     if (first < 0)
         return -1;
@@ -102,8 +107,8 @@ static struct nursery {
 
 static void die_with(pid_t parent)
 {
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    if (getppid() != parent)
+    arch_syscall(SYS_prctl, PR_SET_PDEATHSIG, SIGKILL, 0, 0);
+    if (arch_syscall(SYS_getppid, 0, 0, 0, 0) != parent)
         _exit(1);
 }
 
@@ -121,6 +126,19 @@ static void detach_input(void)
     }
 }
 
+/* Does once what each child would do. The stacks stay untouched, or each fork would copy them. */
+static void stock_up(unsigned cpus)
+{
+    struct host_stack stacks[NUM_CPUS + STOCKED_THREADS] = {0};
+
+    smpk_hal_self();
+    smpk_tls_stock(cpus + STOCKED_THREADS);
+    for (unsigned i = 0; i < cpus + STOCKED_THREADS; i++)
+        smpk_stack_provide(&stacks[i], NULL, i < cpus ? IDLE_STACK_SIZE : DEFAULT_STACK_SIZE);
+    for (unsigned i = 0; i < cpus + STOCKED_THREADS; i++)
+        smpk_stack_release(&stacks[i]);
+}
+
 pid_t smpk_trial_fork_nursery(const struct run *request, const struct capture *capture)
 {
     pid_t parent = getpid();
@@ -136,6 +154,7 @@ pid_t smpk_trial_fork_nursery(const struct run *request, const struct capture *c
     setrlimit(RLIMIT_CORE, &(struct rlimit){0});
     sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &nursery.on_child);
     smpk_run_borrow_signals(request);
+    stock_up(request->config.cpus);
     return 0;
 }
 
@@ -230,7 +249,7 @@ void smpk_trial_in_process(const struct run *request, uint64_t seed, const struc
     struct run surviving = *request;
 
     if (!caller.catches_exit)
-        caller.catches_exit = on_exit(catch_exit, NULL) == 0;
+        caller.catches_exit = NEXT_DEFINITION(on_exit)(catch_exit, NULL) == 0;
     surviving.survives_faults = true;
     forget_output(capture);
     run_seed(&surviving, seed, capture, outcome);

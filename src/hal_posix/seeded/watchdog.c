@@ -138,7 +138,7 @@ void smpk_watchdog_install(void)
 int smpk_watchdog_start(void)
 {
     watchdog.has_bitten = false;
-    watchdog.still_since = 0;
+    watchdog.progress = UINT64_MAX;
     if (watchdog.has_timer)
         return 0;
 
