@@ -13,6 +13,7 @@ pid_t get_currentPID(void)
 
 REPLACEABLE int yield(void)
 {
+    process_self()->child_pid_floor = 0;
     return smpk_sched_yield();
 }
 

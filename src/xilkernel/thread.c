@@ -16,13 +16,28 @@ void smpk_xil_give_way(struct process_struct *self)
         smpk_sched_change(self, self->priority, self->affinity, true);
 }
 
-static int admit(struct process_struct *p, void *thread)
+struct birth {
+    pthread_t *thread;
+    bool detached;
+};
+
+static int admit(struct process_struct *p, void *data)
 {
+    const struct birth *birth = data;
+    struct process_struct *self = process_self();
+
     /* One of MAX_PTHREADS is the idle task. */
     if (p->pid + 1 >= SETTING(max_pthreads, MAX_PTHREADS))
         return EAGAIN;
-    *(pthread_t *)thread = (pthread_t)p->pid;
-    smpk_xil_give_way(process_self());
+    *birth->thread = (pthread_t)p->pid;
+
+    /*
+     * On one CPU, threads made in a row all get different ids, since none has run yet. Here a
+     * detached one may be gone already, so its id is passed over until the creator gives way.
+     */
+    if (birth->detached && self->id)
+        self->child_pid_floor = p->pid + 1;
+    smpk_xil_give_way(self);
     return 0;
 }
 
@@ -47,7 +62,14 @@ int smpk_xil_spawn(pthread_t *thread, const pthread_attr_t *attr, const char *na
         wanted.policy = SCHED_RR;
         wanted.priority = smpk_xil_flip(attr->schedparam.sched_priority);
     }
-    return smpk_thread_spawn_then(&wanted, short_name, entry, arg, admit, thread);
+
+    struct birth birth = {thread, wanted.detached};
+    int error = smpk_thread_spawn_then(&wanted, short_name, entry, arg, admit, &birth);
+
+    if (error != EAGAIN || !process_self()->child_pid_floor)
+        return error;
+    process_self()->child_pid_floor = 0;
+    return smpk_thread_spawn_then(&wanted, short_name, entry, arg, admit, &birth);
 }
 
 int pthread_attr_init(pthread_attr_t *attr)
@@ -101,6 +123,8 @@ int smpk_xil_join_sized(pthread_t thread, void **result, size_t room)
     struct process_struct *target = smpk_xil_thread(thread);
     void *value = NULL;
     int error = ESRCH;
+
+    self->child_pid_floor = 0;
 
     /* A detached thread can be waited for while it lives, but gives no result. */
     if (target)

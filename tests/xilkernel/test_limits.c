@@ -31,6 +31,23 @@ static void test_the_idle_task_is_one_of_max_pthreads(void)
     sem_post(&gate);
     sem_post(&gate);
     EQUAL(result_of(thread), 0);
+    await_state(0, GONE);
+}
+
+static void *do_nothing(void *unused)
+{
+    return unused;
+}
+
+static void test_ids_are_used_again_when_they_run_out(void)
+{
+    for (int round = 0; round < 2 * MAX_PTHREADS; round++) {
+        pthread_t thread;
+
+        EQUAL(pthread_create(&thread, NULL, do_nothing, NULL), 0);
+        while (state_of(thread) != GONE)
+            continue;
+    }
 }
 
 static void test_full_tables(void)
@@ -86,6 +103,7 @@ static void test_the_tick_follows_the_timers_settings(void)
 static void run_tests(void)
 {
     test_the_idle_task_is_one_of_max_pthreads();
+    test_ids_are_used_again_when_they_run_out();
     test_full_tables();
     test_a_segment_needs_a_row_of_its_size();
     test_the_tables_pools_come_first();

@@ -48,6 +48,21 @@ static void test_the_lowest_free_id_is_stored_before_the_thread_runs(void)
     EQUAL(pthread_equal(0, 1), 0);
 }
 
+static void test_threads_made_in_a_row_have_different_ids(void)
+{
+    pthread_t first, second;
+
+    EQUAL(pthread_create(&first, NULL, give, NULL), 0);
+    while (state_of(first) != GONE)
+        continue;
+    EQUAL(pthread_create(&second, NULL, give, NULL), 0);
+    CHECK(first == 0 && second == 2);
+    pthread_join(second, NULL);
+    EQUAL(pthread_create(&second, NULL, give, NULL), 0);
+    EQUAL(second, first);
+    pthread_join(second, NULL);
+}
+
 static void *wait_then_give(void *value)
 {
     sem_wait(&gate);
@@ -145,6 +160,7 @@ static void run_tests(void)
 {
     test_threads_made_before_the_start_have_the_first_ids();
     test_the_lowest_free_id_is_stored_before_the_thread_runs();
+    test_threads_made_in_a_row_have_different_ids();
     test_a_live_detached_thread_is_joined_without_its_result();
     test_bad_joins();
     test_detach_frees_a_thread_living_or_dead();

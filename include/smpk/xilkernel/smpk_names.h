@@ -94,6 +94,7 @@ SMPK_NONE_(thrd_equal) SMPK_NONE_(thrd_exit) SMPK_NONE_(thrd_join) SMPK_NONE_(th
 SMPK_NONE_(thrd_yield) SMPK_NONE_(timer_create) SMPK_NONE_(timer_delete)
 SMPK_NONE_(timer_getoverrun) SMPK_NONE_(timer_gettime) SMPK_NONE_(timer_settime)
 SMPK_NONE_(tss_create) SMPK_NONE_(tss_delete) SMPK_NONE_(tss_get) SMPK_NONE_(tss_set)
+SMPK_NONE_(fork)
 /* clang-format on */
 
 #endif
