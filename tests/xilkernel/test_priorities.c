@@ -152,13 +152,13 @@ static void test_a_creator_or_waker_goes_behind_its_equals(void)
 static void *set_flag_later(void *flag)
 {
     sleep(1);
-    *(volatile bool *)flag = true;
+    *(volatile int *)flag = 1;
     return NULL;
 }
 
 static void test_equals_share_the_cpu_and_a_starved_thread_can_be_killed(void)
 {
-    static volatile bool flag;
+    static volatile int flag; /* under UBSan, gcc 12 reads a volatile bool only once */
     pthread_t starved = start_at(PRIO_LOWEST, note, "x");
 
     EQUAL(kill(pid_of(starved)), 0);
