@@ -41,7 +41,8 @@ def rows() -> list[Row]:
         *(Row(f"{name}, CPUs: 4", kernel(name, 4), glibc(name), aim)
           for name, aim in (("uncontended", 1.5), ("contended", 2), ("compute", 1.1))),
         Row("empty run / ten threads", Command("host_costs", "run", 4), glibc("ten_threads"), 1),
-        *(Row(f"{name}, 2000 / 20 threads", kernel(f"{name} 2000", 1), (kernel(f"{name} 20", 1),), 2)
+        *(Row(f"{name}, 2000 / 20 threads", kernel(f"{name} 2000", 1),
+              (kernel(f"{name} 20", 1),), 2)
           for name in ("yield", "wake_up", "timed_wait")),
         *(Row(f"{name}, 32 / 4 CPUs", kernel(name, 32), (kernel(name, 4),), 8)
           for name in ("semaphore", "contended", "compute")),

@@ -72,10 +72,10 @@ static double semaphore(void)
     return time_beside(1, answer_semaphore, ask_semaphore);
 }
 
+static bool turn;
+
 static void take_turn(bool mine)
 {
-    static bool turn;
-
     pthread_mutex_lock(&mutex);
     while (turn != mine)
         pthread_cond_wait(&changed, &mutex);

@@ -46,7 +46,7 @@ static uintptr_t overflow_address(const struct hal_context *self, const siginfo_
         return arch_sp(context);
 
     /* A stray pointer may hit the guard too, but then the stack pointer is far from it. */
-    bool is_near = smpk_stack_guards(&self->stack, arch_sp(context) - 2 * LARGEST_SIGNAL_FRAME);
+    bool is_near = smpk_stack_guards(&self->stack, arch_sp(context) - 2UL * LARGEST_SIGNAL_FRAME);
     return is_near && smpk_stack_guards(&self->stack, address) ? address : 0;
 }
 

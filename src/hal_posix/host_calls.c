@@ -23,7 +23,9 @@
 
 void *smpk_next_definition(void *_Atomic *cache, const char *name)
 {
-    if (!*cache && !(*cache = dlsym(RTLD_NEXT, name))) {
+    if (*cache == NULL)
+        *cache = dlsym(RTLD_NEXT, name);
+    if (*cache == NULL) {
         fprintf(stderr,
                 "smpk: invalid: no shared library has %s: a program that uses smpkernel "
                 "cannot be linked statically\n",

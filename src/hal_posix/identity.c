@@ -13,17 +13,13 @@ bool smpk_hal_is_own_pid(pid_t pid)
 
 long smpk_sysconf(int name)
 {
-    switch (name) {
-    case _SC_NPROCESSORS_ONLN:
-    case _SC_NPROCESSORS_CONF:
-        return context_is_kernel_thread(smpk_hal_current) ? smpk_cpu_count() : sysconf(name);
-    case _SC_THREAD_STACK_MIN:
+    bool asks_for_cpus = name == _SC_NPROCESSORS_ONLN || name == _SC_NPROCESSORS_CONF;
+
+    if (asks_for_cpus && context_is_kernel_thread(smpk_hal_current))
+        return smpk_cpu_count();
+    if (name == _SC_THREAD_STACK_MIN)
         return 4096; /* PTHREAD_STACK_MIN, under the plain names */
-    case _SC_THREAD_THREADS_MAX:
+    if (name == _SC_THREAD_THREADS_MAX)
         return MAX_PROCS;
-    case _SC_MQ_OPEN_MAX:
-        return MAX_DESCRIPTORS;
-    default:
-        return sysconf(name);
-    }
+    return name == _SC_MQ_OPEN_MAX ? MAX_DESCRIPTORS : sysconf(name);
 }

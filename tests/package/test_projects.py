@@ -29,6 +29,7 @@ class Projects(Case):
         build = self.build_and_test(f"-DKERNEL_URL=file://{repository}")
         commands = {entry["file"].split("smpkernel-src/")[-1]: entry["command"].split()
                     for entry in json.loads((build / "compile_commands.json").read_text())}
-        self.assertEqual([name for name in commands if not name.startswith(("src/", str(HERE)))], [])
+        extras = [name for name in commands if not name.startswith(("src/", str(HERE)))]
+        self.assertEqual(extras, [])
         self.assertLessEqual({"-O2", "-g"}, set(commands["src/kernel/scheduler.c"]))
         self.assertFalse({"-O2", "-g", "-Wall"} & set(commands[str(HERE / "outside/plain.c")]))

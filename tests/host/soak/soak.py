@@ -39,6 +39,7 @@ def soak(program, cpus, condition, handovers, runs):
 
 
 def main():
+    program = sys.argv[1]
     scale = float(sys.argv[2]) if len(sys.argv) > 2 else 1
     cases = [(cpus, condition) for condition in CONDITIONS for cpus in CPUS]
     # A start costs in proportion to the CPUs, so the small machines make most of them.
@@ -47,7 +48,7 @@ def main():
     switches = runs = 0
     with concurrent.futures.ThreadPoolExecutor(2) as pool:
         while switches < SWITCHES * scale:
-            jobs = [pool.submit(soak, sys.argv[1], cpus, condition, handovers, int(share / cpus) + 1)
+            jobs = [pool.submit(soak, program, cpus, condition, handovers, int(share / cpus) + 1)
                     for cpus, condition in cases]
             switches += sum(job.result()[0] for job in jobs)
             runs += sum(job.result()[1] for job in jobs)
