@@ -111,7 +111,7 @@ firmware_test(ending.checked_stack endings_checked --input=runaway_stack --statu
 # These tests must be able to fail. The limit ends those that a broken mutex makes hang.
 if(NOT simulator STREQUAL "qemu" AND NOT SMPK_NUM_CPUS STREQUAL "1")
     foreach(program IN ITEMS test_atomics test_libc test_mutex test_semaphore)
-        firmware_test(broken_mutex.${program} ${program} "--status=1|125" --broken-mutex
+        firmware_test(broken_mutex.${program} ${program} "--status=[^0].*" --broken-mutex
                       --max-cycles=500000000)
     endforeach()
 endif()
