@@ -205,6 +205,40 @@ static void priorities_and_affinity_hold(void **state)
     assert_true(low_steps > 0);
 }
 
+static pthread_mutex_t polled = PTHREAD_MUTEX_INITIALIZER;
+
+static void *end_polling(void *unused)
+{
+    usleep(10);
+    pthread_mutex_lock(&polled);
+    is_over = true;
+    pthread_mutex_unlock(&polled);
+    return unused;
+}
+
+/* For some seeds a tick is a whole number of these rounds. */
+static void *poll_under_a_mutex(void *unused)
+{
+    is_over = false;
+    pthread_mutex_init(&polled, NULL);
+    start(end_polling, NULL);
+    for (bool is_done = false; !is_done;) {
+        pthread_mutex_lock(&polled);
+        sched_getcpu();
+        is_done = is_over;
+        pthread_mutex_unlock(&polled);
+    }
+    return unused;
+}
+
+static void ticks_do_not_keep_step_with_a_loop(void **state)
+{
+    struct smpk_config config = {.cpus = 1, .tick_us = 40, .timeout_ms = 20, .in_process = true};
+
+    (void)state;
+    assert_int_equal(smpk_explore(&config, 200, poll_under_a_mutex, NULL, NULL), SMPK_OK);
+}
+
 static int position, landings[8];
 
 static void note_landing(void *unused)
@@ -243,6 +277,7 @@ int main(void)
         cmocka_unit_test(delays_do_not_add_up),
         cmocka_unit_test(a_cpu_is_held_back_for_at_most_a_tick),
         cmocka_unit_test(priorities_and_affinity_hold),
+        cmocka_unit_test(ticks_do_not_keep_step_with_a_loop),
         cmocka_unit_test(the_seed_moves_an_interrupt),
     };
 

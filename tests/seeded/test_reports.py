@@ -88,7 +88,8 @@ class Reports(unittest.TestCase):
         self.assertRegex(shown.decode(), r"exploring: \d+ of 1000000000 schedules")
 
     def test_a_lost_flag_is_pointed_out(self):
-        self.assertIn("no load or store calls it", run("scenes_flag_lost", "chat", explore=2).stderr)
+        result = run("scenes_flag_lost", "chat", explore=2)
+        self.assertIn("no load or store calls it", result.stderr)
 
     def test_an_explored_cmocka_test_fails_alone_with_its_message(self):
         result = run("cmocka_scenes")

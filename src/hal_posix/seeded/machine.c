@@ -24,6 +24,7 @@ enum {
     MOST_STEP_NS = 24,
     STEPS_PER_CALL = 5,
     STEPS_PER_RELAX = 50,
+    MOST_STEPS_PER_TICK = 100, /* what serving one takes */
 
     /* See write_off_lag. */
     FREE_TICKS = 1000,
@@ -207,6 +208,10 @@ static void begin_turn(void)
     if (cpu->next_tick <= machine.now) {
         smpk_host_cpus[machine.present].pending |= CAUSE_TICK;
         move_tick_past_now(cpu);
+
+        /* Or every tick could find a loop at the same place, such as with a mutex held. */
+        cpu->time += (int64_t)smpk_random_below(
+            (uint64_t)earlier(MOST_STEPS_PER_TICK * machine.step_ns, machine.tick_ns / 4));
     }
     machine.lead_limit = lead_limit_of(machine.busy & ~bit(machine.present));
     machine.next_event = earlier(earlier(machine.alarm, machine.limit), cpu->next_tick);

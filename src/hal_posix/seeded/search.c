@@ -89,8 +89,9 @@ static struct finding search_in_process(const struct run *request)
 static _Noreturn void work(struct board *board, struct worker *self, const struct run *request)
 {
     while (!board->has_failure) {
-        uint64_t schedule = self->schedule = board->next_schedule++;
+        uint64_t schedule = board->next_schedule++;
 
+        self->schedule = schedule;
         if (schedule >= request->schedules)
             break;
         smpk_trial_isolated(request, request->config.seed + schedule, &self->capture,

@@ -117,7 +117,10 @@ static void describe_module(const struct link_map *module, struct source_place *
 
 void smpk_source_describe(struct source_place *places, size_t count)
 {
-    for (size_t i = 0; i < count; i++)
-        if (places[i].kind == PLACE_UNSEEN && module_of(&places[i]))
-            describe_module(module_of(&places[i]), places + i, count - i);
+    for (size_t i = 0; i < count; i++) {
+        const struct link_map *module = module_of(&places[i]);
+
+        if (module && places[i].kind == PLACE_UNSEEN)
+            describe_module(module, places + i, count - i);
+    }
 }

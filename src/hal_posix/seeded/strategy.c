@@ -24,6 +24,7 @@ enum {
     RANK_BAND = 1 << 30, /* threads start in the second band, and a pause drops one to the first */
     LONGEST_TURN = 1 << 14, /* steps; a longer one may be a spin */
     SHORTEST_TURN = 32,
+    MAX_CATCHES = 128,   /* ticks that always came at one place could starve a thread */
     ROUTINE_STEPS = 200, /* after this many with no new site, a new one is a surprise */
     SURPRISE_SITES = 12, /* and so are this many after it */
 };
@@ -43,7 +44,7 @@ static struct strategy {
     bool pauses_are_long;
     uint64_t planned[MAX_DEPTH]; /* steps at which to pause, or 0 */
     bool prefers_first_visits;
-    uint64_t trap_odds;
+    uint64_t trap_odds, catches;
     uintptr_t trap; /* a site that threads pause at again and again */
     uint64_t last_discovery;
     unsigned surprises_left;
@@ -187,7 +188,7 @@ static bool is_trap(uintptr_t site)
 {
     if (!strategy.trap && smpk_sites_visit(site) == 1 && one_in(strategy.pause_odds))
         strategy.trap = site;
-    return site == strategy.trap && one_in(strategy.trap_odds);
+    return site == strategy.trap && one_in(strategy.trap_odds) && strategy.catches++ < MAX_CATCHES;
 }
 
 static bool is_planned(void)
