@@ -12,7 +12,7 @@ enum { MAX_RANGES = 64 };
 
 static struct range {
     uintptr_t start, size;
-} system_code[MAX_RANGES];
+} system_code[MAX_RANGES], libc_code;
 static int range_count;
 
 /* A thread can spend all its time in these. Called by the program itself, they are safe places. */
@@ -55,11 +55,19 @@ static int survey_module(struct dl_phdr_info *module, size_t size, void *data)
     for (int i = 0; i < module->dlpi_phnum && range_count < MAX_RANGES; i++) {
         const ElfW(Phdr) *segment = &module->dlpi_phdr[i];
 
-        if (segment->p_type == PT_LOAD && (segment->p_flags & PF_X))
-            system_code[range_count++] =
-                (struct range){module->dlpi_addr + segment->p_vaddr, segment->p_memsz};
+        if (segment->p_type != PT_LOAD || !(segment->p_flags & PF_X))
+            continue;
+        system_code[range_count++] =
+            (struct range){module->dlpi_addr + segment->p_vaddr, segment->p_memsz};
+        if (strstr(module->dlpi_name, "/" LIBC_SO))
+            libc_code = system_code[range_count - 1];
     }
     return 0;
+}
+
+bool smpk_place_is_libc(uintptr_t pc)
+{
+    return pc - libc_code.start < libc_code.size;
 }
 
 bool smpk_place_is_system(uintptr_t pc)

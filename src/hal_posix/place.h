@@ -12,6 +12,8 @@ const char *smpk_place_survey(void);
 /* Whether `pc` is in the C library or one of its kind, where a thread may hold a host lock. */
 bool smpk_place_is_system(uintptr_t pc);
 
+bool smpk_place_is_libc(uintptr_t pc);
+
 /* In the handler: whether the thread is in program code, or in a call that can hold no lock. */
 bool smpk_place_is_safe(const ucontext_t *context);
 

@@ -213,7 +213,11 @@ static void preempt_thread(struct cpu_thread *thread, struct hal_context *self, 
     uintptr_t arguments[2];
     bool in_library = smpk_place_is_system(arch_pc(context));
     long call = in_library ? arch_restarted_syscall(context, arguments) : -1;
-    uintptr_t lock = call == SYS_futex && arguments[1] == FUTEX_WAIT_PRIVATE ? arguments[0] : 0;
+
+    /* Only glibc's: ASan's allocator has state that belongs to the CPU, and must not be left. */
+    bool waits_for_lock = call == SYS_futex && arguments[1] == FUTEX_WAIT_PRIVATE &&
+                          smpk_place_is_libc(arch_pc(context));
+    uintptr_t lock = waits_for_lock ? arguments[0] : 0;
 
     if (!lock || lock != thread->awaited_lock) {
         thread->lock_ticks = 0;
