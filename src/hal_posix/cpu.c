@@ -122,6 +122,7 @@ void smpk_cpu_run(unsigned id)
 
     struct hal_context *idle = smpk_kernel_idle_context(id);
     idle->cpu = &smpk_host_cpus[id];
+    hardware_mutex.holder = idle->cpu; /* in seeded mode, another CPU has locked for it */
     smpk_context_swap(smpk_hal_current, idle);
 }
 

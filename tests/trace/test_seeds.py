@@ -26,7 +26,7 @@ class Seeds(TraceCase):
         self.assertNotEqual(first, second)
 
     def test_tracing_and_marks_change_neither_schedule_nor_time(self):
-        for seed in "123":
+        for seed in "12345678":
             plain = self.start("crowd", SMPK_SEED=seed).stdout
             self.assertEqual(len(self.trace("crowd", "json", SMPK_SEED=seed, MARK="1").marks()), 19)
             self.assertEqual(len(plain.splitlines()), 18)
