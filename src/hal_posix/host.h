@@ -56,6 +56,7 @@ static inline void host_nap(int64_t ns)
 /* valgrind's request numbers, which are part of its stable interface. */
 enum {
     VALGRIND_IS_RUNNING = 0x1001,
+    VALGRIND_CHANGE_OPTION = 0x1203,
     VALGRIND_REGISTER_STACK = 0x1501,
     VALGRIND_DEREGISTER_STACK = 0x1502,
     VALGRIND_MAKE_UNDEFINED = 0x4D430001,

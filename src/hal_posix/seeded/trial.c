@@ -152,6 +152,9 @@ pid_t smpk_trial_fork_nursery(const struct run *request, const struct capture *c
     redirect_output(capture);
     setvbuf(stdout, NULL, _IONBF, 0); /* so that a crash loses nothing */
     setrlimit(RLIMIT_CORE, &(struct rlimit){0});
+
+    /* A schedule exits in the middle of its caller, whose live blocks would count as lost. */
+    valgrind_request(VALGRIND_CHANGE_OPTION, (uintptr_t) "--leak-check=no", 0);
     sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &nursery.on_child);
     smpk_run_borrow_signals(request);
     stock_up(request->config.cpus);
