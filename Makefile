@@ -53,6 +53,8 @@ bench: ## compare the kernel with the host's own threads
 	@cmake --preset default --log-level=WARNING >/dev/null
 	@$(BUILD) --target bench-host
 	@$(BUILD) --target bench-trace
+	@$(BUILD) --target bench_explore >/dev/null
+	@build/default/bench/explore/bench_explore
 
 toolchain: ## build the MicroBlaze compiler, unless it is there
 	@tools/toolchain/build.sh

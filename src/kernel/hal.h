@@ -142,7 +142,10 @@ void smpk_hal_trace(enum trace_event event, int process, int other, uintptr_t de
  */
 _Noreturn void smpk_hal_start(int (*create_threads)(void *), void *arg);
 
-/* Locked. Stops every CPU. From a caller that is not a thread, it ends the program. */
+/*
+ * Locked. Ends the run. A port that cannot boot again may treat SMPK_OK as a call of exit. From a
+ * caller that is not a thread, it ends the program.
+ */
 _Noreturn void smpk_hal_halt(enum smpk_result result, int status);
 
 /* What the port calls */
