@@ -43,6 +43,7 @@ def main():
     parser.add_argument("--input", default="", help="a line for the serial port")
     parser.add_argument("--status", default="0", help="a pattern for the exit status")
     parser.add_argument("--expect", action="append", default=[], help="a pattern for the output")
+    parser.add_argument("--must-fail", action="store_true", help="any other ending is wanted")
     args, options = parser.parse_known_args()
 
     for seed in range(1, args.seeds + 1):
@@ -50,7 +51,10 @@ def main():
         status, output = run(command, args.input and args.input + "\n")
         missing = [pattern for pattern in args.expect if not re.search(pattern, output)]
         print(" ".join(map(str, command)), output, f"exit status {status}", sep="\n")
-        if missing or not re.fullmatch(args.status, str(status)):
+        ended_so = not missing and re.fullmatch(args.status, str(status))
+        if args.must_fail and ended_so:
+            sys.exit("it passed, and was meant to fail")
+        if not args.must_fail and not ended_so:
             sys.exit(f"wanted the status {args.status}; missing from the output: {missing}")
 
 
