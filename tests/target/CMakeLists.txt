@@ -108,10 +108,11 @@ target_compile_options(endings_checked PRIVATE -finstrument-functions)
 firmware_test(ending.checked_stack endings_checked --input=runaway_stack --status=1
               "--expect=smpk: stack overflow in thread 1" --max-cycles=20000000)
 
-# These tests must be able to fail. The limit ends those that a broken mutex makes hang.
+# These tests must be able to fail. The limit ends those that a broken mutex makes hang, and a
+# core that runs wild can end with any status, 0 included.
 if(NOT simulator STREQUAL "qemu" AND NOT SMPK_NUM_CPUS STREQUAL "1")
     foreach(program IN ITEMS test_atomics test_libc test_mutex test_semaphore)
-        firmware_test(broken_mutex.${program} ${program} "--status=[^0].*" --broken-mutex
-                      --max-cycles=500000000)
+        firmware_test(broken_mutex.${program} ${program} --must-fail "--expect=all passed"
+                      --broken-mutex --max-cycles=500000000)
     endforeach()
 endif()
