@@ -7,12 +7,16 @@
 uint64_t smpk_host_status_field(const char *path, const char *label, int base, uint64_t otherwise)
 {
     char text[4096] = "";
+
+    /* A thread that is stopped here as its run ends would leave the file open. */
+    uint64_t blocked = host_sigmask(SIG_BLOCK, signal_bit(TICK_SIGNAL));
     long file = arch_syscall(SYS_openat, AT_FDCWD, (long)path, O_CLOEXEC, 0);
 
-    if (file < 0)
-        return otherwise;
-    arch_syscall(SYS_read, file, (long)text, sizeof text - 1, 0);
-    arch_syscall(SYS_close, file, 0, 0, 0);
+    if (file >= 0) {
+        arch_syscall(SYS_read, file, (long)text, sizeof text - 1, 0);
+        arch_syscall(SYS_close, file, 0, 0, 0);
+    }
+    host_sigmask(SIG_SETMASK, blocked);
 
     const char *field = strstr(text, label);
     return field ? strtoull(field + strlen(label), NULL, base) : otherwise;
