@@ -96,14 +96,17 @@ static void beside_hog(void)
         crunch(0);
 }
 
-/* It is the less urgent on the asker's CPU, so the asker is blocked whenever this one moves it. */
+/*
+ * It is the less urgent on the asker's CPU, so the asker is blocked whenever this one moves it.
+ * Only one of the two can run at a time, which gives their switches one order.
+ */
 static void *answer_elsewhere(void *asker)
 {
     for (int cpu = 1;; cpu ^= 1) {
         sem_wait(&asked);
         move(*(pthread_t *)asker, cpu);
-        sem_post(&answered);
         move(pthread_self(), cpu);
+        sem_post(&answered);
     }
     return NULL;
 }

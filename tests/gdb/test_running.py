@@ -39,19 +39,21 @@ class Parallel(Case):
         self.assert_exits_well(end)
 
     def test_step_says_each_switch(self):
-        one, listing, two = self.migrate("smpk step", "smpk cpus", "smpk step 2")
+        one, listing, three = self.migrate("smpk step", "smpk cpus", "smpk step 3")
         self.assertEqual(one, 'CPU 0: thread 0 "main" -> thread 1 "helper": '
                               "waits on semaphore answered\n")
         self.assertIn("Hardware mutex: held by CPU 0\n", listing)
-        self.assertCountEqual(two.splitlines(), [
-            'CPU 1: idle -> thread 0 "main": work became ready',
-            'CPU 0: thread 1 "helper" -> idle: preempted'])
+        self.assertEqual(three.splitlines(), [
+            'CPU 0: thread 1 "helper" -> idle: preempted',
+            'CPU 1: idle -> thread 1 "helper": work became ready',
+            'CPU 1: thread 1 "helper" -> thread 0 "main": preempted'])
 
     def test_step_in_and_out(self):
         into, back, out = self.migrate("smpk step in main", "smpk finish main", "smpk step out 0")
-        self.assertEqual(into, 'CPU 1: idle -> thread 0 "main": work became ready\n')
+        self.assertEqual(into, 'CPU 1: thread 1 "helper" -> thread 0 "main": preempted\n')
         self.assertEqual(functions(back), ["ask"])
-        self.assertRegex(out, r'^CPU 1: thread 0 "main" -> .*: waits on semaphore answered\n$')
+        self.assertEqual(out, 'CPU 1: thread 0 "main" -> thread 1 "helper": '
+                              "waits on semaphore answered\n")
 
     def test_finish_runs_to_a_thread_that_has_not_started(self):
         start, = self.migrate("smpk finish helper")
