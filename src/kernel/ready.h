@@ -3,7 +3,6 @@
 #define SMPK_KERNEL_READY_H
 
 #include "queue.h"
-#include "scheduler.h"
 
 enum { READY_WORDS = PRIORITY_MAX / 32 + 1 };
 
@@ -31,22 +30,31 @@ static inline void ready_remove(struct ready_queue *ready, struct process_struct
         ready->occupied[priority / 32] &= ~(UINT32_C(1) << priority % 32);
 }
 
-/* The most urgent process that may run on one of `cpu_mask` and is not aimed at one of `others`. */
-static inline struct process_struct *ready_first(const struct ready_queue *ready, uint32_t cpu_mask,
-                                                 uint32_t others)
+/* The first process at the highest priority that is at most `limit`, or NULL. */
+static inline struct process_struct *ready_first(const struct ready_queue *ready, int limit)
 {
-    for (int word = READY_WORDS - 1; word >= 0; word--) {
-        for (uint32_t bits = ready->occupied[word]; bits;) {
-            int bit = 31 - __builtin_clz(bits);
-            const struct queue *level = &ready->level[word * 32 + bit];
+    uint32_t allowed = UINT32_MAX >> (31 - (limit & 31));
 
-            for (struct process_struct *p = level->first; p; p = queue_next(level, p))
-                if ((p->affinity & cpu_mask) && !(p->aimed_at && (p->aimed_at->bit & others)))
-                    return p;
-            bits ^= UINT32_C(1) << bit;
-        }
+    for (int word = limit >> 5; word >= 0; word--, allowed = UINT32_MAX) {
+        uint32_t bits = ready->occupied[word] & allowed;
+
+        if (bits)
+            return ready->level[word * 32 + 31 - __builtin_clz(bits)].first;
     }
     return NULL;
 }
+
+static inline struct process_struct *ready_next(const struct ready_queue *ready,
+                                                const struct process_struct *p)
+{
+    struct process_struct *next = queue_next(&ready->level[p->priority], p);
+
+    return next || !p->priority ? next : ready_first(ready, p->priority - 1);
+}
+
+/* From the most urgent to the least, and equals in their order. */
+#define for_each_ready(p, ready)                                              \
+    for (struct process_struct * (p) = ready_first(ready, PRIORITY_MAX); (p); \
+         (p) = ready_next(ready, p))
 
 #endif

@@ -51,16 +51,18 @@ static struct cpu *choose_cpu(const struct process_struct *p)
     struct cpu *here = process_self()->cpu;
     struct cpu *best = NULL;
     int lowest = p->priority;
+    uint32_t left = p->affinity;
 
     /* This CPU wins a tie, since it needs no interrupt. */
-    if (here && (p->affinity & here->bit) && claim_on(here) < lowest) {
-        best = here;
-        lowest = claim_on(here);
+    if (here && (left & here->bit)) {
+        left ^= here->bit;
+        if (claim_on(here) < lowest) {
+            best = here;
+            lowest = claim_on(here);
+        }
     }
-    for_each_cpu (cpu) {
-        if (lowest == PRIORITY_IDLE)
-            break;
-        if ((p->affinity & cpu->bit) && claim_on(cpu) < lowest) {
+    for (struct cpu *cpu = cpus; left && lowest != PRIORITY_IDLE; cpu++, left >>= 1) {
+        if ((left & 1) && claim_on(cpu) < lowest) {
             best = cpu;
             lowest = claim_on(cpu);
         }
@@ -95,13 +97,13 @@ static void aim(struct process_struct *p)
     }
 }
 
-static void enqueue(struct process_struct *p, bool at_front)
+static inline void enqueue(struct process_struct *p, bool at_front)
 {
     p->state = PROC_READY;
     ready_add(&ready_queue, p, at_front);
 }
 
-static void dequeue(struct process_struct *p)
+static inline void dequeue(struct process_struct *p)
 {
     ready_remove(&ready_queue, p);
     if (p->aimed_at)
@@ -109,9 +111,8 @@ static void dequeue(struct process_struct *p)
 }
 
 /* Charges the running process for its time so far. */
-static void account(struct cpu *cpu)
+static inline void account(struct cpu *cpu, struct process_struct *running)
 {
-    struct process_struct *running = current_process[cpu->id];
     uint64_t now = smpk_hal_counter();
 
     if (now <= cpu->switched_at)
@@ -137,22 +138,31 @@ static void check_for_deadlock(void)
 }
 
 /*
- * The CPUs whose incoming process is best left to them: taken here, it would displace `self`, which
- * cannot go there instead. Each is waited for only once, since it may be stuck in a host call.
+ * Whether `p` is best left to the CPU that is coming for it: taken here, it would displace `self`,
+ * which cannot go there instead. That CPU is waited for only once, since it may be stuck in a call
+ * to the host.
  */
-static uint32_t cpus_to_wait_for(const struct process_struct *self)
+static bool leave_to_its_cpu(const struct process_struct *p, const struct process_struct *self)
 {
-    uint32_t mask = 0;
+    struct cpu *other = p->aimed_at;
 
-    for (uint32_t barred = smpk_cpu_mask() & ~self->affinity; barred; barred &= barred - 1) {
-        struct cpu *cpu = &cpus[__builtin_ctz(barred)];
+    if (!other || self->state != PROC_READY || (self->affinity & other->bit) ||
+        (other->waited_for_by & self->cpu->bit))
+        return false;
+    other->waited_for_by |= self->cpu->bit;
+    return true;
+}
 
-        if (cpu->incoming && !(cpu->waited_for_by & self->cpu->bit)) {
-            cpu->waited_for_by |= self->cpu->bit;
-            mask |= cpu->bit;
+/* Takes from the queue the most urgent process for the CPU that `self` is giving up. */
+static struct process_struct *take_next(const struct process_struct *self)
+{
+    for_each_ready (p, &ready_queue) {
+        if ((p->affinity & self->cpu->bit) && !leave_to_its_cpu(p, self)) {
+            dequeue(p);
+            return p;
         }
     }
-    return mask;
+    return &idle_process[self->cpu->id];
 }
 
 /* The only place where threads are switched. It may return on another CPU. */
@@ -160,21 +170,15 @@ void smpk_schedule(struct process_struct *self, enum switch_reason reason)
 {
     struct cpu *cpu = self->cpu;
     struct process_struct *passed_over = release_claim(cpu);
-    bool stays_ready = self->state == PROC_RUN && !is_idle(self);
 
     cpu->reschedule = SWITCH_NONE;
-    if (stays_ready)
+    if (self->state == PROC_RUN && !is_idle(self))
         enqueue(self, reason == SWITCH_PREEMPTED);
 
-    struct process_struct *next =
-        ready_first(&ready_queue, cpu->bit, stays_ready ? cpus_to_wait_for(self) : 0);
-    if (next)
-        dequeue(next);
-    else
-        next = &idle_process[cpu->id];
+    struct process_struct *next = take_next(self);
 
     if (next != self) {
-        account(cpu);
+        account(cpu, self);
         next->switches++;
         cpu->last_switch = reason;
         smpk_hal_trace(TRACE_SWITCH, self->pid, next->pid, reason);
@@ -185,9 +189,9 @@ void smpk_schedule(struct process_struct *self, enum switch_reason reason)
     next->cpu = cpu;
     current_process[cpu->id] = next;
 
-    if (passed_over && passed_over != next)
+    if (passed_over != next)
         aim(passed_over);
-    if (stays_ready && self != next)
+    if (self->state == PROC_READY && self->affinity != cpu->bit)
         aim(self);
     if (is_idle(next))
         check_for_deadlock();
@@ -325,7 +329,7 @@ static int64_t in_ns(struct run_time *time)
 
 int64_t smpk_sched_busy_time(unsigned cpu)
 {
-    account(&cpus[cpu]);
+    account(&cpus[cpu], current_process[cpu]);
     return in_ns(&cpus[cpu].busy_time);
 }
 
@@ -337,7 +341,7 @@ int64_t smpk_sched_run_time(struct process_struct *p)
         if (!p)
             sum += smpk_sched_busy_time(cpu->id);
         else if (current_process[cpu->id] == p)
-            account(cpu);
+            account(cpu, p);
     }
     return p ? in_ns(&p->run_time) : sum;
 }

@@ -98,30 +98,29 @@ static void the_ready_queue_gives_every_priority_in_turn(void **state)
     for (int i = 0; i <= PRIORITY_MAX; i++) {
         int priority = i * 37 % (PRIORITY_MAX + 1);
 
-        p[priority] = (struct process_struct){.priority = priority, .affinity = ANY_CPU};
+        p[priority] = (struct process_struct){.priority = priority};
         ready_add(&ready, &p[priority], false);
     }
     for (int priority = PRIORITY_MAX; priority >= 0; priority--) {
-        assert_ptr_equal(ready_first(&ready, 1, 0), &p[priority]);
+        assert_ptr_equal(ready_first(&ready, PRIORITY_MAX), &p[priority]);
         ready_remove(&ready, &p[priority]);
     }
     assert_memory_equal(&ready, &(struct ready_queue){0}, sizeof ready);
 }
 
-static void the_ready_queue_passes_over_what_a_cpu_may_not_run(void **state)
+static void the_ready_queue_is_walked_by_priority_then_by_place(void **state)
 {
-    struct process_struct p[] = {{.priority = 70, .affinity = 1},
-                                 {.priority = 70, .affinity = 3},
-                                 {.priority = 65, .affinity = 7},
-                                 {.priority = 1, .affinity = 15}};
+    struct process_struct p[] = {{.priority = 99}, {.priority = 64}, {.priority = 64},
+                                 {.priority = 63}, {.priority = 1},  {.priority = 0}};
     struct ready_queue ready = {0};
+    int seen = 0;
 
     (void)state;
-    for (int i = 3; i >= 0; i--)
+    for (int i = 5; i >= 0; i--)
         ready_add(&ready, &p[i], true);
-    for (int cpu = 0; cpu < 4; cpu++)
-        assert_ptr_equal(ready_first(&ready, 1U << cpu, 0), &p[cpu]);
-    assert_null(ready_first(&ready, 16, 0));
+    for_each_ready (each, &ready)
+        assert_ptr_equal(each, &p[seen++]);
+    assert_int_equal(seen, 6);
 }
 
 int main(void)
@@ -133,7 +132,7 @@ int main(void)
         cmocka_unit_test(a_ring_keeps_priority_order_through_removals),
         cmocka_unit_test(queueing_a_process_twice_is_caught),
         cmocka_unit_test(the_ready_queue_gives_every_priority_in_turn),
-        cmocka_unit_test(the_ready_queue_passes_over_what_a_cpu_may_not_run),
+        cmocka_unit_test(the_ready_queue_is_walked_by_priority_then_by_place),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
