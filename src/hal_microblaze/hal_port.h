@@ -88,6 +88,12 @@ ALWAYS_INLINE void smpk_hal_relax(void)
 {
 }
 
+/* Every other core may be ahead of it, and each hold costs two compare-and-swaps. */
+ALWAYS_INLINE bool smpk_hal_spin(unsigned turn)
+{
+    return (int)turn < 50 * (NUM_CPUS - 1);
+}
+
 ALWAYS_INLINE void smpk_hal_checkpoint(const void *site)
 {
     (void)site;

@@ -7,8 +7,12 @@
 
 #include <pthread.h>
 
-/* Beyond this many turns the holder has probably lost its host core. */
-enum { SPINS_BEFORE_YIELD = 200 };
+/* Waiting is counted in pauses of the host's processor, which take some 20 ns each. */
+enum {
+    SHORTEST_PAUSE = 8,
+    LONGEST_PAUSE = 128,
+    PAUSES_BEFORE_SLEEP = 1024, /* about what a sleep and a wake-up cost */
+};
 
 struct host_cpu smpk_host_cpus[NUM_CPUS];
 
@@ -29,17 +33,25 @@ bool smpk_hardware_mutex_is_mine(void)
     return hardware_mutex.holder == smpk_hal_self()->cpu;
 }
 
+/* Each look at a lock takes its cache line from the holder, so looks are far apart. */
+static void back_off(unsigned pauses)
+{
+    while (pauses--)
+        arch_pause();
+}
+
 static __attribute__((noinline)) void spin_for_lock(void)
 {
-    for (unsigned spins = 1; pthread_spin_trylock(&hardware_mutex.lock); spins++) {
-        /* Watch without writing, so as not to take the cache line from the holder. */
-        do
-            arch_pause();
-        while (*(const struct host_cpu *volatile *)&hardware_mutex.holder &&
-               ++spins % SPINS_BEFORE_YIELD);
-        if (spins % SPINS_BEFORE_YIELD == 0)
-            smpk_host_yield();
-    }
+    unsigned pauses = SHORTEST_PAUSE;
+
+    do {
+        back_off(pauses);
+        if (pauses < LONGEST_PAUSE)
+            pauses *= 2;
+        else
+            smpk_host_yield(); /* the holder has probably lost its host core */
+    } while (*(const struct host_cpu *volatile *)&hardware_mutex.holder ||
+             pthread_spin_trylock(&hardware_mutex.lock));
 }
 
 void smpk_hardware_mutex_take(void)
@@ -87,6 +99,14 @@ void smpk_hal_relax(void)
         smpk_this_run.mode->relax();
     else
         smpk_host_yield();
+}
+
+bool smpk_hal_spin(unsigned turn)
+{
+    if (smpk_hal_seeded || turn == PAUSES_BEFORE_SLEEP / LONGEST_PAUSE)
+        return false;
+    back_off(LONGEST_PAUSE);
+    return true;
 }
 
 bool smpk_cpu_boot(void)

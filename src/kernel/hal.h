@@ -49,6 +49,9 @@ unsigned long smpk_hal_load(const unsigned long *word);
 /* Called, masked, in each turn of a loop that waits for another CPU. */
 void smpk_hal_relax(void);
 
+/* Unlocked. Pauses a thread that wants a mutex. False after so many turns that it should sleep. */
+bool smpk_hal_spin(unsigned turn);
+
 /* Called unlocked as a call from `site` begins, and with NULL as it ends. CPUs may take turns. */
 void smpk_hal_checkpoint(const void *site);
 

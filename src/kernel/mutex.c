@@ -123,6 +123,30 @@ static int lock_again(struct mutex *mutex)
     return 0;
 }
 
+static inline bool swap_quickly(struct mutex *mutex, unsigned long from, unsigned long to)
+{
+    return is_valid(mutex) && is_plain(mutex) && smpk_hal_cas(&mutex->lock.word, from, to);
+}
+
+static inline bool lock_quickly(struct mutex *mutex)
+{
+    const struct process_struct *self = process_self();
+
+    return !self->in_handler && swap_quickly(mutex, 0, process_id(self));
+}
+
+/* An owner that is running may well be done in less time than a sleep and a wake-up take. */
+static bool lock_soon(struct mutex *mutex)
+{
+    for (unsigned turn = 0; !lock_quickly(mutex); turn++) {
+        const struct process_struct *owner = smpk_lock_owner(&mutex->lock);
+
+        if ((owner && owner->state != PROC_RUN) || !smpk_hal_spin(turn))
+            return false;
+    }
+    return true;
+}
+
 static int lock_slowly(struct mutex *mutex, const struct deadline *deadline, bool only_trying)
 {
     if (!is_valid(mutex))
@@ -138,6 +162,9 @@ static int lock_slowly(struct mutex *mutex, const struct deadline *deadline, boo
             return EDEADLK;
     }
 
+    if (!deadline && is_plain(mutex) && lock_soon(mutex))
+        return 0;
+
     kernel_lock();
     /* Even if it is free: this mistake should not wait for a rare schedule to show. */
     if (self->in_handler && !only_trying)
@@ -145,18 +172,6 @@ static int lock_slowly(struct mutex *mutex, const struct deadline *deadline, boo
     if (mutex->protocol == SMPK_PTHREAD_PRIO_PROTECT && self->base_priority > mutex->ceiling)
         return smpk_kernel_leave(self, EINVAL);
     return smpk_kernel_leave(self, acquire_locked(self, mutex, deadline));
-}
-
-static inline bool swap_quickly(struct mutex *mutex, unsigned long from, unsigned long to)
-{
-    return is_valid(mutex) && is_plain(mutex) && smpk_hal_cas(&mutex->lock.word, from, to);
-}
-
-static inline bool lock_quickly(struct mutex *mutex)
-{
-    const struct process_struct *self = process_self();
-
-    return !self->in_handler && swap_quickly(mutex, 0, process_id(self));
 }
 
 int smpk_pthread_mutex_lock(smpk_pthread_mutex_t *mutex)

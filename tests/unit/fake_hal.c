@@ -121,6 +121,12 @@ void smpk_hal_halt(enum smpk_result result, int status)
     abort();
 }
 
+bool smpk_hal_spin(unsigned turn)
+{
+    assert_false(fake.locked);
+    return turn < 2;
+}
+
 void smpk_hal_checkpoint(const void *site)
 {
     (void)site;
