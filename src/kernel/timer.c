@@ -21,6 +21,8 @@ struct timer {
     int64_t interval;
     int overrun;
     bool deleted;
+    bool is_notifying;
+    smpk_pthread_t thread;
     void (*notify)(union sigval);
     union sigval value;
     struct thread_attr attr;
@@ -72,12 +74,13 @@ static bool await_expiry(struct timer *timer)
     int64_t expiries = 0;
 
     /* Each call starts as a new thread would. Between calls, only a kill can end this one. */
-    self->cancel_async = self->cancel_disabled = false;
+    self->cancel_async = self->cancel_disabled = timer->is_notifying = false;
     while (!timer->deleted && !self->killed &&
            !(expiries = advance(&timer->expiry, timer->interval, smpk_hal_now())))
         smpk_wait(self, &timer->waiter, WAIT_TIMER,
                   timer->expiry.ns < FAR_OFF ? &timer->expiry : NULL);
     self->cancel_pending = false;
+    timer->is_notifying = expiries > 0;
     timer->overrun = expiries > INT_MAX ? INT_MAX : (int)expiries - 1;
     smpk_kernel_leave(self, 0);
     return expiries > 0;
@@ -87,7 +90,7 @@ static void *serve(void *timer);
 
 static int start_thread(struct timer *timer)
 {
-    return smpk_thread_spawn(&timer->attr, "timer", serve, timer, NULL);
+    return smpk_thread_spawn(&timer->attr, "timer", serve, timer, &timer->thread);
 }
 
 /* The function may end its thread, as if it had a new one each time. */
@@ -153,6 +156,15 @@ int smpk_timer_create(smpk_clockid_t clock_id, struct sigevent *event, smpk_time
     return smpk_kernel_leave(self, 0);
 }
 
+/* Left behind a caller that never blocks, the thread would keep its place in the table. */
+static void hurry_to_exit(const struct timer *timer, const struct process_struct *caller)
+{
+    struct process_struct *p = smpk_process_by_handle(timer->thread);
+
+    if (p && !timer->is_notifying && p->priority <= caller->priority)
+        smpk_thread_set_policy(p, SCHED_FIFO, caller->priority + (caller->priority < PRIORITY_MAX));
+}
+
 int smpk_timer_delete(smpk_timer_t id)
 {
     struct process_struct *self = kernel_enter();
@@ -165,6 +177,7 @@ int smpk_timer_delete(smpk_timer_t id)
     bool thread_frees_it = timer->notify != NULL;
     *link = timer->next;
     timer->deleted = true;
+    hurry_to_exit(timer, self);
     smpk_wake_all(&timer->waiter, 0);
     smpk_kernel_leave(self, 0);
     if (!thread_frees_it)

@@ -233,6 +233,18 @@ static void cancelling_its_thread_between_calls_does_not_stop_it(void **state)
     assert_ok(timer_delete(timer));
 }
 
+static void deleting_gives_back_a_less_urgent_thread_at_once(void **state)
+{
+    (void)state;
+    create(CLOCK_REALTIME, note_and_allow_cancellation);
+    arm(TIMER_ABSTIME, 1, 0);
+    assert_ok(sem_wait(&fired));
+    set_own_priority(2);
+    assert_true(exists(notifier));
+    assert_ok(timer_delete(timer));
+    assert_false(exists(notifier));
+}
+
 static void post_only(union sigval value)
 {
     assert_ok(sem_post(value.sival_ptr));
@@ -291,6 +303,7 @@ int main(void)
         timer_test(calls_never_overlap_and_may_outlast_the_timer),
         timer_test(the_function_may_end_its_thread),
         timer_test(cancelling_its_thread_between_calls_does_not_stop_it),
+        timer_test(deleting_gives_back_a_less_urgent_thread_at_once),
         timer_test(bad_requests_are_refused),
         timer_test(delete_races_expiry),
     };
