@@ -2,6 +2,8 @@
 
 #include "report.h"
 
+void (*smpk_rwlock_reorder_hook)(struct queue *waiters);
+
 static const struct mutex *mutex_of(const struct lock *lock)
 {
     return (const struct mutex *)lock;
@@ -53,6 +55,8 @@ void smpk_priority_update(struct process_struct *p)
             queue_remove(p->block_q, p);
             p->priority = priority;
             queue_insert_by_priority(p->block_q, p);
+            if (p->wait_kind == WAIT_RWLOCK)
+                smpk_rwlock_reorder_hook(p->block_q);
         } else {
             /* POSIX: raised, it goes behind its new equals; lowered, ahead of them. */
             bool to_back = p->state == PROC_READY && priority > p->priority;

@@ -43,6 +43,9 @@ void smpk_lock_waiters_changed(struct lock *lock);
 /* Recomputes the priority of `p`, and of the owners that it waits for, along the chain. */
 void smpk_priority_update(struct process_struct *p);
 
+/* Set by the first wait for a read-write lock, whose waiters a new order may let in. */
+extern void (*smpk_rwlock_reorder_hook)(struct queue *waiters);
+
 /* For condition variables. The first gives the depth to pass to the second; they return errnos. */
 int smpk_mutex_release(struct process_struct *self, struct mutex *mutex, unsigned *depth);
 int smpk_mutex_retake(struct process_struct *self, struct mutex *mutex, unsigned depth);

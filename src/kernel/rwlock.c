@@ -6,6 +6,7 @@
 #include "rwlock.h"
 
 #include "clock.h"
+#include "lock.h"
 #include "sync_attr.h"
 
 #include <limits.h>
@@ -73,6 +74,11 @@ static void admit_waiters(struct rwlock *rwlock)
         smpk_wake(p, 0);
 }
 
+static void admit_after_reordering(struct queue *waiters)
+{
+    admit_waiters(CONTAINER_OF(waiters, struct rwlock, waiters));
+}
+
 static int acquire(struct process_struct *self, struct rwlock *rwlock, bool writing,
                    const struct deadline *deadline)
 {
@@ -89,6 +95,7 @@ static int acquire(struct process_struct *self, struct rwlock *rwlock, bool writ
     if (may_pass && try_grant(rwlock, self, writing))
         return 0;
 
+    smpk_rwlock_reorder_hook = admit_after_reordering;
     self->wait_data = writing ? rwlock : NULL;
     if (!writing)
         return smpk_wait(self, &rwlock->waiters, WAIT_RWLOCK, deadline);

@@ -80,6 +80,24 @@ static void the_most_urgent_go_first_and_writers_among_equals(void **state)
     assert_events("aBCdE");
 }
 
+static void a_reader_that_comes_to_outrank_the_writer_gets_in(void **state)
+{
+    (void)state;
+    for (int raise_reader = 0; raise_reader <= 1; raise_reader++) {
+        assert_ok(pthread_rwlock_rdlock(&lock));
+
+        pthread_t writer = start_at(5, visit, "W");
+        pthread_t reader = start_at(3, visit, "r");
+        assert_events("");
+        assert_ok(raise_reader ? pthread_setschedprio(reader, 7) : pthread_setschedprio(writer, 2));
+        assert_events("r");
+        assert_ok(pthread_rwlock_unlock(&lock));
+        assert_events("W");
+        join(reader);
+        join(writer);
+    }
+}
+
 static void *give_up(void *unused)
 {
     struct timespec soon = in_ms(CLOCK_MONOTONIC, 2);
@@ -232,6 +250,7 @@ int main(void)
         smpk_unit_test(readers_share_and_writers_do_not),
         one_cpu_test(a_waiting_writer_keeps_out_new_readers_only),
         one_cpu_test(the_most_urgent_go_first_and_writers_among_equals),
+        one_cpu_test(a_reader_that_comes_to_outrank_the_writer_gets_in),
         one_cpu_test(deadlines_count_only_if_it_must_wait),
         one_cpu_test(a_writer_that_times_out_lets_readers_in),
         one_cpu_test(it_is_busy_until_a_timed_out_writer_has_left),
