@@ -6,7 +6,7 @@ TESTING := $(BASE) g++ git gdb valgrind spin clang libclang-rt-dev libgtest-dev 
 BUILD := cmake --build build/default --parallel $(JOBS)
 
 SCALE ?= 1
-PROGRAMS ?= 20000
+PROGRAMS ?= 5000
 
 .PHONY: demo gdb test test-valgrind test-sanitizers test-variants soak coverage lint bench \
         toolchain firmware-demo bench-firmware clean
@@ -71,12 +71,11 @@ test-variants: ## run the kernel's tests with other compilers, flags and process
 	@$(NEED) $(TESTING)
 	tests/variants.sh
 
-soak: ## run the property test and the soak at length; SCALE=0.1 does a tenth of the soak
+soak: toolchain ## run the property test and the soak at length; SCALE=0.1 does a tenth of the soak
 	@$(NEED) $(BASE)
 	cmake --preset default
 	$(BUILD) --target soak test_property
-	PROPERTY_PROGRAMS=$(PROGRAMS) build/default/tests/property/test_property
-	PROPERTY_PROGRAMS=$(PROGRAMS) SMPK_SEED=1 build/default/tests/property/test_property
+	tests/property/soak.sh build/default/tests/property/test_property $(PROGRAMS)
 	/usr/bin/python3 tests/host/soak/soak.py build/default/tests/host/soak/soak $(SCALE)
 
 coverage: ## measure which lines of the core the tests run

@@ -46,6 +46,11 @@ target_compile_definitions(test_property PRIVATE PROPERTY_PROGRAMS=3)
 target_link_libraries(test_property PRIVATE checked_scheduler)
 firmware_test(property test_property "--expect=all passed")
 
+# For tests/property/soak.sh, since firmware has no environment to say how long to run.
+firmware_program(test_property_long EXCLUDE_FROM_ALL ../property/test_property.c)
+target_compile_definitions(test_property_long PRIVATE PROPERTY_PROGRAMS=200)
+target_link_libraries(test_property_long PRIVATE checked_scheduler)
+
 # The host raises the interrupts of the one that is left out.
 file(GLOB sources CONFIGURE_DEPENDS ../xilkernel/test_*.c)
 list(FILTER sources EXCLUDE REGEX "test_interrupts.c$")
