@@ -33,7 +33,8 @@ const char *smpk_wait_kind_name(enum wait_kind kind)
     return names[kind];
 }
 
-static void print_digits(uint64_t number, unsigned base, int at_least)
+/* Not 64 bits on a 32-bit target, where dividing those would add 6 KB to every program. */
+static void print_digits(unsigned long number, unsigned base, int at_least)
 {
     char text[21];
     char *digit = &text[sizeof text - 1];
@@ -44,7 +45,7 @@ static void print_digits(uint64_t number, unsigned base, int at_least)
     smpk_hal_print(digit);
 }
 
-void smpk_print_number(uint64_t number)
+void smpk_print_number(unsigned long number)
 {
     print_digits(number, 10, 1);
 }

@@ -10,7 +10,7 @@ _Noreturn void smpk_report_failure(const struct process_struct *p, const char *m
 _Noreturn void smpk_report_blocking(const struct process_struct *p, enum wait_kind kind);
 
 /* The parts, for a port's own reports. */
-void smpk_print_number(uint64_t number);
+void smpk_print_number(unsigned long number);
 void smpk_print_address(const void *address);
 void smpk_print_thread(const struct process_struct *p);
 void smpk_print_thread_table(void);

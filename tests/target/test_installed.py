@@ -171,6 +171,9 @@ class PapersApplication(Installed):
         print(f"\ncode: {kernel} bytes of core and HAL, {layer} of the Xilkernel layer")
         self.assertTrue(KIB < kernel <= 16 * KIB, kernel)
 
+    def test_it_links_no_64_bit_division(self):
+        self.assertTrue(0 < self.code_from("libgcc.a") < KIB, self.code_from("libgcc.a"))
+
 
 if __name__ == "__main__":
     unittest.main()
