@@ -21,7 +21,6 @@ int smpk_pthread_setname_np(smpk_pthread_t thread, const char *name);
 int smpk_pthread_getname_np(smpk_pthread_t thread, char *name, size_t size);
 int smpk_pthread_getattr_np(smpk_pthread_t thread, smpk_pthread_attr_t *attr);
 int smpk_pthread_getcpuclockid(smpk_pthread_t thread, smpk_clockid_t *clock_id);
-int smpk_clock_getcpuclockid(int pid, smpk_clockid_t *clock_id);
 
 /* `set` is a cpu_set_t of `size` bytes, here and below. */
 int smpk_pthread_setaffinity_np(smpk_pthread_t thread, size_t size, const void *set);

@@ -11,7 +11,6 @@
 #include <sys/types.h>
 #include <time.h>
 
-#include "observe.h"
 #include "pthread.h"
 #include "semaphore.h"
 #include "types.h"
@@ -23,7 +22,10 @@ SMPK_BEGIN_DECLS_
 enum smpk_mode { SMPK_MODE_DEFAULT, SMPK_MODE_PARALLEL, SMPK_MODE_SEEDED };
 enum smpk_result { SMPK_OK, SMPK_DEADLOCK, SMPK_TIMEOUT, SMPK_FAILED, SMPK_INVALID };
 
-/* A field that is not zero wins, then its environment variable, then the default. */
+/*
+ * A field that is not zero wins, then its environment variable, then the default. Later versions may
+ * add fields at the end, so give the struct an initialiser, which zeroes those that it leaves out.
+ */
 struct smpk_config {
     enum smpk_mode mode; /* default: seeded if there is a seed, else parallel */
     unsigned cpus;       /* SMPK_CPUS: 1 to 32, default 4 */
@@ -44,6 +46,7 @@ enum smpk_result smpk_explore(const struct smpk_config *config, uint64_t schedul
 /* Ends the run as SMPK_FAILED, with this message in the report. */
 void smpk_fail(const char *format, ...) __attribute__((__noreturn__, __format__(__printf__, 1, 2)));
 
+/* The caller's CPU, from 0 up. The thread may have moved by the time that this returns. */
 unsigned smpk_cpu_id(void);
 
 /* Interrupt lines 0 to 31. Each call returns 0 or an error number. */
@@ -60,11 +63,26 @@ int smpk_irq_raise_after(unsigned irq, uint64_t nanoseconds);
 void smpk_critical_enter(void);
 void smpk_critical_leave(void);
 
-/* As a cpu_set_t is; the affinity calls take either. */
-typedef struct smpk_cpu_set {
-    unsigned long smpk_bits[128 / sizeof(unsigned long)];
-} smpk_cpu_set_t;
+/* Puts a copy of `text` on the timeline, if the run has one. A handler may call it too. */
+void smpk_mark(const char *text);
 
+struct smpk_thread_usage {
+    uint64_t run_ns;   /* kernel time for which it has had a CPU */
+    uint64_t switches; /* how often it has been switched in */
+    size_t stack_used; /* the deepest that its stack has been, in bytes */
+};
+
+/* Since the boot. The load over an interval is the growth of busy_ns over that of their sum. */
+struct smpk_cpu_usage {
+    uint64_t busy_ns;
+    uint64_t idle_ns;
+};
+
+/* Each returns 0 or an error number. A thread that has ended can be read until it is joined. */
+int smpk_get_thread_usage(smpk_pthread_t thread, struct smpk_thread_usage *usage);
+int smpk_get_cpu_usage(unsigned cpu, struct smpk_cpu_usage *usage);
+
+/* POSIX, beside what pthread.h and semaphore.h have. */
 int smpk_sched_yield(void);
 int smpk_sched_getcpu(void);
 int smpk_sched_get_priority_min(int policy);
@@ -86,6 +104,7 @@ int smpk_clock_nanosleep(smpk_clockid_t clock_id, int flags, const struct timesp
 int smpk_clock_gettime(smpk_clockid_t clock_id, struct timespec *now);
 int smpk_clock_settime(smpk_clockid_t clock_id, const struct timespec *now);
 int smpk_clock_getres(smpk_clockid_t clock_id, struct timespec *resolution);
+int smpk_clock_getcpuclockid(pid_t pid, smpk_clockid_t *clock_id);
 int smpk_gettimeofday(struct timeval *now, void *zone);
 int smpk_timespec_get(struct timespec *now, int base);
 time_t smpk_time(time_t *now);

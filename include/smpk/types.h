@@ -54,47 +54,33 @@ typedef int smpk_clockid_t;
 typedef void *smpk_timer_t;
 typedef int smpk_mqd_t;
 
-/* The size of the host's mutex, because libstdc++'s streams have one as a member. */
-typedef struct smpk_pthread_mutex {
-    void *smpk_words[3];
-#ifdef __aarch64__
-    unsigned smpk_values[6];
-#else
-    unsigned smpk_values[4];
-#endif
-} smpk_pthread_mutex_t;
-
+/* Each has room to grow. */
 #define SMPK_OPAQUE_(tag, words, values) \
     struct tag {                         \
         void *smpk_words[words];         \
         unsigned smpk_values[values];    \
     }
+typedef SMPK_OPAQUE_(smpk_pthread_attr, 5, 6) smpk_pthread_attr_t;
+typedef SMPK_OPAQUE_(smpk_pthread_cond, 3, 2) smpk_pthread_cond_t;
+typedef SMPK_OPAQUE_(smpk_pthread_rwlock, 5, 4) smpk_pthread_rwlock_t;
+typedef SMPK_OPAQUE_(smpk_pthread_barrier, 2, 4) smpk_pthread_barrier_t;
+typedef SMPK_OPAQUE_(smpk_sem, 2, 4) smpk_sem_t;
+typedef SMPK_OPAQUE_(smpk_pthread_mutexattr, 1, 2) smpk_pthread_mutexattr_t;
+typedef SMPK_OPAQUE_(smpk_pthread_condattr, 1, 2) smpk_pthread_condattr_t;
+typedef SMPK_OPAQUE_(smpk_pthread_rwlockattr, 1, 2) smpk_pthread_rwlockattr_t;
+typedef SMPK_OPAQUE_(smpk_pthread_barrierattr, 1, 2) smpk_pthread_barrierattr_t;
 
-typedef SMPK_OPAQUE_(smpk_pthread_cond, 1, 2) smpk_pthread_cond_t;
-typedef SMPK_OPAQUE_(smpk_pthread_rwlock, 3, 2) smpk_pthread_rwlock_t;
-typedef SMPK_OPAQUE_(smpk_pthread_barrier, 1, 4) smpk_pthread_barrier_t;
-typedef SMPK_OPAQUE_(smpk_sem, 1, 2) smpk_sem_t;
-typedef SMPK_OPAQUE_(smpk_pthread_attr, 3, 4) smpk_pthread_attr_t;
+/* Exactly the size of the host's mutex, because libstdc++'s streams have one as a member. */
+#ifdef __aarch64__
+typedef SMPK_OPAQUE_(smpk_pthread_mutex, 3, 6) smpk_pthread_mutex_t;
+#else
+typedef SMPK_OPAQUE_(smpk_pthread_mutex, 3, 4) smpk_pthread_mutex_t;
+#endif
+#undef SMPK_OPAQUE_
 
 typedef struct smpk_pthread_spinlock {
     smpk_pthread_mutex_t smpk_mutex;
 } smpk_pthread_spinlock_t;
-
-typedef struct smpk_pthread_mutexattr {
-    unsigned char smpk_values[4];
-} smpk_pthread_mutexattr_t;
-
-typedef struct smpk_pthread_condattr {
-    unsigned char smpk_values[4];
-} smpk_pthread_condattr_t;
-
-typedef struct smpk_pthread_rwlockattr {
-    unsigned char smpk_values[4];
-} smpk_pthread_rwlockattr_t;
-
-typedef struct smpk_pthread_barrierattr {
-    unsigned char smpk_values[4];
-} smpk_pthread_barrierattr_t;
 
 /* These are the C library's own, under either name. */
 struct itimerspec;
@@ -103,6 +89,7 @@ struct sched_param;
 struct sigevent;
 struct timespec;
 struct timeval;
+#define smpk_cpu_set_t cpu_set_t
 #define smpk_mq_attr mq_attr
 #define smpk_sched_param sched_param
 

@@ -6,6 +6,9 @@
 
 enum { ROUNDS = 1000 };
 
+_Static_assert(sizeof(smpk_pthread_mutex_t) == sizeof(pthread_mutex_t),
+               "the layout of libstdc++'s streams depends on this");
+
 static pthread_mutex_t host_mutex = PTHREAD_MUTEX_INITIALIZER;
 static smpk_pthread_mutex_t kernel_mutex = SMPK_PTHREAD_MUTEX_INITIALIZER;
 static sem_t run_has_begun;
@@ -36,7 +39,10 @@ static void *count_in_kernel(void *unused)
 static void *first_thread(void *unused)
 {
     smpk_pthread_t second;
+    smpk_cpu_set_t cpus;
 
+    if (smpk_sched_getaffinity(0, sizeof cpus, &cpus) || !CPU_ISSET(smpk_cpu_id(), &cpus))
+        smpk_fail("the host's macros do not read the kernel's set of CPUs");
     if (smpk_pthread_create(&second, NULL, count_in_kernel, NULL))
         smpk_fail("no second thread");
     count_in_kernel(NULL);

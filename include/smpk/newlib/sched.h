@@ -5,15 +5,15 @@
 
 #include_next <sched.h>
 
+typedef struct {
+    unsigned long smpk_bits[32];
+} cpu_set_t;
+
 #if __GNU_VISIBLE
 
 _BEGIN_STD_C
 
 #define CPU_SETSIZE 1024
-
-typedef struct {
-    unsigned long smpk_bits[CPU_SETSIZE / 32];
-} cpu_set_t;
 
 /* Sets the bit if `value` is 1, clears it if 0, and gives what it was. */
 static __inline int smpk_cpu_bit_(size_t cpu, const cpu_set_t *set, int value)

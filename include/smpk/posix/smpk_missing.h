@@ -88,4 +88,7 @@ SMPK_MISSING_(aio_fsync)
 SMPK_MISSING_(lio_listio)
 SMPK_MISSING_(getaddrinfo_a)
 
+#undef SMPK_MISSING_
+#undef SMPK_PRAGMA_
+
 #endif

@@ -97,4 +97,10 @@ SMPK_NONE_(tss_create) SMPK_NONE_(tss_delete) SMPK_NONE_(tss_get) SMPK_NONE_(tss
 SMPK_NONE_(fork)
 /* clang-format on */
 
+#undef SMPK_OWN_
+#undef SMPK_POSIX_
+#undef SMPK_NONE_
+#undef SMPK_XIL_RENAME_
+#undef SMPK_XIL_PRAGMA_
+
 #endif
