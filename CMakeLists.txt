@@ -8,16 +8,12 @@ include(cmake/modules.cmake)
 add_subdirectory(src/kernel)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "microblaze")
     add_subdirectory(src/hal_microblaze)
-elseif(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_SIZEOF_VOID_P EQUAL 8
-       AND CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|aarch64)$")
+else()
+    include(cmake/host.cmake)
+    smpk_check_host()
     add_subdirectory(src/hal_posix)
     add_subdirectory(src/cmocka)
     add_subdirectory(tools/gdb)
-else()
-    message(FATAL_ERROR
-        "smpkernel runs on 64-bit x86 or ARM Linux with glibc, and on MicroBlaze "
-        "(--toolchain cmake/microblaze.cmake). This build is for ${CMAKE_SYSTEM_NAME} on "
-        "${CMAKE_SYSTEM_PROCESSOR}, with ${CMAKE_SIZEOF_VOID_P}-byte pointers.")
 endif()
 add_subdirectory(src/xilkernel)
 smpk_install_package()
