@@ -6,7 +6,9 @@ set(environment "PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}" PYTHONDONTWRITEBYTECODE
 add_test(NAME package.install COMMAND Python3::Interpreter -m installed)
 set_tests_properties(package.install PROPERTIES
     LABELS package FIXTURES_SETUP installed ENVIRONMENT "${environment}")
-foreach(name IN ITEMS projects programs tools)
+add_test(NAME package.hosts COMMAND Python3::Interpreter -m unittest test_hosts)
+set_tests_properties(package.hosts PROPERTIES LABELS package ENVIRONMENT "${environment}")
+foreach(name IN ITEMS projects programs tools docs)
     add_test(NAME package.${name} COMMAND Python3::Interpreter -m unittest test_${name})
     set_tests_properties(package.${name} PROPERTIES
         LABELS package FIXTURES_REQUIRED installed ENVIRONMENT "${environment}")
