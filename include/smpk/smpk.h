@@ -23,8 +23,9 @@ enum smpk_mode { SMPK_MODE_DEFAULT, SMPK_MODE_PARALLEL, SMPK_MODE_SEEDED };
 enum smpk_result { SMPK_OK, SMPK_DEADLOCK, SMPK_TIMEOUT, SMPK_FAILED, SMPK_INVALID };
 
 /*
- * A field that is not zero wins, then its environment variable, then the default. Later versions may
- * add fields at the end, so give the struct an initialiser, which zeroes those that it leaves out.
+ * A field that is not zero wins, then its environment variable, then the default. Later versions
+ * may add fields at the end, so give the struct an initialiser, which zeroes those that it leaves
+ * out.
  */
 struct smpk_config {
     enum smpk_mode mode; /* default: seeded if there is a seed, else parallel */
