@@ -49,8 +49,8 @@ run_variant() {
     esac
     echo "Variant $1"
     cmake -S . -B "$build" --log-level=WARNING -DSMPK_WERROR=ON "${options[@]}" >/dev/null
-    cmake --build "$build" --parallel "$(nproc)" --target kernel-tests >/dev/null
-    ctest --test-dir "$build" --parallel "$(nproc)" --output-on-failure --no-tests=error -L kernel
+    cmake --build "$build" --parallel "${JOBS:-$(nproc)}" --target kernel-tests >/dev/null
+    ctest --test-dir "$build" --parallel "${JOBS:-$(nproc)}" --output-on-failure --no-tests=error -L kernel
 }
 
 [ $# -gt 0 ] || set -- clang O0 O3 lto hardened arm
