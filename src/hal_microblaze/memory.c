@@ -14,14 +14,23 @@ static char *heap_end = smpk_heap;
 /* The head of the regions in use, highest first. The list is kept clear of the stacks. */
 static struct region top = {.begin = smpk_memory_end};
 
-static void give_back(struct region *region)
+/* Takes back `unwanted`, and what free slots have kept of their last threads. Gives the lowest. */
+static const struct region *take_back(const struct region *unwanted)
 {
     struct region *above = &top;
 
-    while (above->below != region)
-        above = above->below;
-    above->below = region->below;
-    *region = (struct region){0};
+    for (struct region *region; (region = above->below);) {
+        const struct process_struct *owner =
+            CONTAINER_OF(region, struct process_struct, process_context.region);
+
+        if (region == unwanted || (owner->id && !owner->is_allocated)) {
+            above->below = region->below;
+            *region = (struct region){0};
+        } else {
+            above = region;
+        }
+    }
+    return above;
 }
 
 static size_t room_below(const struct region *region)
@@ -39,8 +48,7 @@ bool smpk_region_resize(struct region *region, size_t size)
     unsigned state = smpk_exclude();
     struct region *above = &top;
 
-    if (region->begin)
-        give_back(region);
+    take_back(region);
     while (above && room_below(above) < size)
         above = above->below;
     if (!above) {
@@ -56,13 +64,10 @@ bool smpk_region_resize(struct region *region, size_t size)
 void *sbrk(ptrdiff_t increment)
 {
     unsigned state = smpk_exclude();
-    const struct region *lowest = &top;
+    const struct region *lowest = take_back(NULL);
     char *old_end = heap_end;
-
-    while (lowest->below)
-        lowest = lowest->below;
-
     bool fits = increment <= lowest->begin - old_end && increment >= smpk_heap - old_end;
+
     if (fits)
         heap_end += increment;
     smpk_release(state);
