@@ -20,11 +20,14 @@ void smpk_hal_console_write(const char *text, size_t size)
 
 int smpk_hal_console_read(void)
 {
+    const volatile struct process_struct *self = process_self();
     int byte = -1;
 
     while (byte < 0) {
+        /* A reader that is killed inside stdio has to come out of it to end. */
         while (!uart_can_read(UART_BASE))
-            smpk_hal_relax();
+            if (self->killed && self->exit_holds)
+                return -1;
 
         unsigned state = smpk_exclude();
         if (uart_can_read(UART_BASE))

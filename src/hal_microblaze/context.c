@@ -60,7 +60,6 @@ bool smpk_hal_context_create(struct hal_context *context, void *stack, size_t st
         smpk_stack_fill(context);
     context->registers[STACK_POINTER] = top - CALL_FRAME;
     context->interrupted = false;
-    context->libc_locks = 0;
     smpk_context_set_entry(context, smpk_thread_begin);
 
     context->reent = (struct _reent *)(begin + own_stack);

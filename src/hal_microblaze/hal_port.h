@@ -32,8 +32,6 @@ struct hal_context {
     char *thread_locals;
     struct _reent *reent; /* newlib's state for this thread, errno included */
     struct region region; /* holds those two, and the stack unless the program gave one */
-    unsigned libc_locks;  /* how many of newlib's locks it holds */
-    bool cancel_was_disabled;
 };
 
 /* The compiler never allocates r21, so it holds the running context at all times. */

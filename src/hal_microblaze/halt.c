@@ -43,8 +43,7 @@ void exit(int status)
     _exit(status);
 }
 
-/* After a good run, the caller goes on as a thread to call exit: newlib's locks may make it wait.
- */
+/* After a good run, the caller goes on as a thread to call exit, as newlib's locks may block. */
 void smpk_hal_halt(enum smpk_result result, int status)
 {
     struct process_struct *self = process_self();
@@ -52,7 +51,7 @@ void smpk_hal_halt(enum smpk_result result, int status)
     if (result != SMPK_OK)
         _exit(EXIT_FAILURE);
     self->state = PROC_RUN;
-    self->cancel_disabled = true;
+    hold_exit();
     smpk_hal_unlock();
     smpk_hal_restore(self->was_masked);
     exit(status);

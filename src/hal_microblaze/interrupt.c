@@ -21,12 +21,11 @@ static void acknowledge_tick(uintptr_t intc)
     smpk_hal_counter();
 }
 
-/* One that is inside newlib exits as it comes out, or its locks would stay held. */
 static void divert_if_cancelled(void)
 {
     struct hal_context *self = smpk_hal_self();
 
-    if (smpk_thread_must_exit(self) && !self->libc_locks) {
+    if (smpk_thread_must_exit(self)) {
         self->registers[STACK_POINTER] -= CALL_FRAME;
         self->registers[INTERRUPT_LINK] = (uintptr_t)smpk_thread_cancelled;
     }

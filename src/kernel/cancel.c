@@ -36,7 +36,7 @@ void smpk_pthread_testcancel(void)
 {
     struct process_struct *self = kernel_enter();
 
-    smpk_kernel_leave(self, self->cancel_pending && !self->cancel_disabled ? ECANCELED : 0);
+    smpk_kernel_leave(self, self->cancel_pending && process_is_cancellable(self) ? ECANCELED : 0);
 }
 
 /* Both pairs of constants are 0 and 1, which the flag holds as they are. */

@@ -89,7 +89,7 @@ void smpk_lock_disown(struct process_struct *owner, struct lock *lock)
 /* The thread without which `p` can never go on, or NULL. */
 static struct process_struct *needed_by(const struct process_struct *p)
 {
-    bool can_be_cancelled = p->cancel_async && !p->cancel_disabled;
+    bool can_be_cancelled = p->cancel_async && process_is_cancellable(p);
 
     if (p->state != PROC_WAIT || !lock_awaited_by(p) || can_be_cancelled)
         return NULL;

@@ -58,6 +58,13 @@ static int acquire_locked(struct process_struct *self, struct mutex *mutex,
 
             if (error || !is_plain(mutex))
                 return error;
+
+            /* Ended since it was woken, it must not take the mutex with it: the next competes. */
+            if (smpk_thread_must_exit(&self->process_context)) {
+                if (first_waiter(&mutex->lock.waiters))
+                    smpk_wake(mutex->lock.waiters.first, 0);
+                return ECANCELED;
+            }
         }
     }
 }

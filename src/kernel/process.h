@@ -100,7 +100,8 @@ struct process_struct {
     bool detached;
     bool is_daemon; /* the kernel's own: it does not keep the system running */
     bool cancel_pending, cancel_disabled, cancel_async;
-    bool killed; /* it exits as soon as it runs, with no clean-up */
+    bool killed;         /* it exits as soon as it runs, with no clean-up */
+    unsigned exit_holds; /* while it has any, neither cancellation nor a kill ends it */
     struct smpk_cleanup_ *cleanup;
     struct key_values *key_values;
     unsigned read_locks;
@@ -133,6 +134,29 @@ static inline unsigned long process_id(const struct process_struct *p)
 static inline bool process_is_blocked(const struct process_struct *p)
 {
     return p->state == PROC_WAIT || p->state == PROC_TIMED_WAIT || p->state == PROC_DELAY;
+}
+
+static inline bool process_is_cancellable(const struct process_struct *p)
+{
+    return !p->cancel_disabled && !p->exit_holds;
+}
+
+/* Between these the caller has in hand what its end would lose. The second is called unlocked. */
+static inline void hold_exit(void)
+{
+    process_self()->exit_holds++;
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+}
+
+static inline void allow_exit(void)
+{
+    struct process_struct *self = process_self();
+
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    self->exit_holds--;
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    if (!self->critical_depth && smpk_thread_must_exit(&self->process_context))
+        smpk_thread_cancelled();
 }
 
 /* All of these are called locked. */

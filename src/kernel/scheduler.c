@@ -263,7 +263,8 @@ bool smpk_thread_must_exit(const struct hal_context *context)
 {
     const struct process_struct *p = (const struct process_struct *)context;
 
-    return p->killed || (p->cancel_pending && p->cancel_async && !p->cancel_disabled);
+    return (p->killed || (p->cancel_pending && p->cancel_async && !p->cancel_disabled)) &&
+           !p->exit_holds;
 }
 
 /* It never looks for work: an interrupt brings that. */

@@ -157,6 +157,7 @@ void smpk_pthread_exit(void *result)
     struct process_struct *self = process_self();
 
     smpk_check_is_thread("misuse: pthread_exit outside a run, or in an interrupt handler");
+    hold_exit();
     self->cancel_disabled = true;
     self->killed = false;
     while (self->cleanup)
@@ -171,8 +172,10 @@ void smpk_pthread_exit(void *result)
     self->state = PROC_DEAD;
     self->result = result;
     self->owned = NULL; /* mutexes left locked may have been on its stack */
-    if (!self->is_daemon && --live_threads == 0)
+    /* The last stays counted, since a port may have it run exit handlers that start others. */
+    if (!self->is_daemon && live_threads == 1)
         smpk_hal_halt(SMPK_OK, 0);
+    live_threads -= !self->is_daemon;
 
     struct process_struct *joiner = first_waiter(&self->joiner);
     if (joiner) {

@@ -7,8 +7,10 @@ static int64_t calendar_adjustment; /* what clock_settime has added to the port'
 
 static bool is_cancelled(const struct process_struct *p, enum wait_kind kind)
 {
-    return p->killed || (p->cancel_pending && !p->cancel_disabled &&
-                         (p->cancel_async || kind >= WAIT_SEMAPHORE));
+    if (p->killed)
+        return !p->exit_holds;
+    return p->cancel_pending && process_is_cancellable(p) &&
+           (p->cancel_async || kind >= WAIT_SEMAPHORE);
 }
 
 static void time_out(struct timeout *timeout)

@@ -48,7 +48,7 @@ int msgget(key_t key, int flags)
                               flags);
 }
 
-/* Sends or receives. Returns an errno. */
+/* Sends or receives, for a caller whose exit is held: only the wait is not. Returns an errno. */
 static int transfer(int id, struct envelope *envelope, int flags, bool sending)
 {
     struct process_struct *self = kernel_lock();
@@ -60,15 +60,29 @@ static int transfer(int id, struct envelope *envelope, int flags, bool sending)
         return smpk_kernel_leave(self, EINVAL);
 
     bool wakes = first_waiter(sending ? &queue->box.receivers : &queue->box.senders);
+
+    self->exit_holds--;
     int error = sending ? smpk_mailbox_send(self, &queue->box, &message, deadline)
                         : smpk_mailbox_receive(self, &queue->box, &message, deadline);
+    self->exit_holds++;
 
     /* After a wait, the queue may have gone even though the transfer was made. */
     if (!error && (queue = smpk_xil_keyed_at(&queues, id)))
         *(sending ? &queue->last_sender : &queue->last_receiver) = smpk_xil_pid(self);
     if (wakes)
         smpk_xil_give_way(self);
-    return smpk_kernel_leave(self, error == ETIMEDOUT ? EAGAIN : error);
+    smpk_kernel_leave(self, 0);
+    return error == ETIMEDOUT ? EAGAIN : error;
+}
+
+/* Frees the copy that the caller is left with, if any. Only then may a kill end it. */
+static int finish(void *long_text, int error)
+{
+    smpk_hal_free(long_text);
+    allow_exit();
+    if (error == ECANCELED)
+        smpk_thread_cancelled();
+    return errno_result(error);
 }
 
 int msgsnd(int id, const void *text, size_t size, int flags)
@@ -78,16 +92,15 @@ int msgsnd(int id, const void *text, size_t size, int flags)
     kernel_checkpoint();
     if (size && !text)
         return errno_result(EINVAL);
+    hold_exit();
     if (size > SHORT_SIZE &&
         (process_self()->in_handler || !(envelope.long_text = smpk_hal_alloc(size))))
-        return errno_result(ENOSPC);
+        return finish(NULL, ENOSPC);
     if (size)
         memcpy(envelope.long_text ? envelope.long_text : envelope.short_text, text, size);
 
     int error = transfer(id, &envelope, flags, true);
-    if (error)
-        smpk_hal_free(envelope.long_text);
-    return errno_result(error);
+    return finish(error ? envelope.long_text : NULL, error);
 }
 
 ssize_t msgrcv(int id, void *text, size_t room, long type, int flags)
@@ -96,18 +109,18 @@ ssize_t msgrcv(int id, void *text, size_t room, long type, int flags)
 
     (void)type;
     kernel_checkpoint();
+    hold_exit();
 
     int error = room && !text ? EINVAL : transfer(id, &envelope, flags, false);
     if (error)
-        return errno_result(error);
+        return finish(NULL, error);
 
     size_t size = envelope.size < room ? envelope.size : room;
     if (size < envelope.size && !(flags & MSG_NOERROR))
         error = E2BIG;
     else if (size)
         memcpy(text, envelope.long_text ? envelope.long_text : envelope.short_text, size);
-    smpk_hal_free(envelope.long_text);
-    return error ? errno_result(error) : (ssize_t)size;
+    return finish(envelope.long_text, error) ? -1 : (ssize_t)size;
 }
 
 /* Unlocked. Frees a queue that is out of the table, with the messages left in it. */
@@ -139,7 +152,9 @@ int msgctl(int id, int command, struct msqid_ds *status)
 
     queues.objects[id] = NULL;
     smpk_mailbox_release(&queue->box, EIDRM);
+    hold_exit();
     smpk_kernel_leave(self, 0);
     discard(queue);
+    allow_exit();
     return 0;
 }

@@ -59,14 +59,17 @@ int pthread_mutex_destroy(pthread_mutex_t *handle)
     if (!mutex)
         return handle && *handle == PTHREAD_MUTEX_INITIALIZER ? 0 : EINVAL;
 
+    hold_exit();
     int error = smpk_pthread_mutex_destroy(&mutex->core);
-    if (error)
-        return error;
+    if (!error) {
+        struct process_struct *self = kernel_lock();
 
-    struct process_struct *self = kernel_lock();
-    mutex->in_use = false;
-    *handle = DESTROYED;
-    return smpk_kernel_leave(self, 0);
+        mutex->in_use = false;
+        *handle = DESTROYED;
+        smpk_kernel_leave(self, 0);
+    }
+    allow_exit();
+    return error;
 }
 
 /* Makes `call` on the kernel's mutex. A statically initialised handle gets one on first use. */

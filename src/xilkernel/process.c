@@ -4,7 +4,7 @@
 #include "kernel/clock.h"
 
 /* How long kill waits for its victim, which a call into the host may hold up for ever. */
-enum { KILL_POLL_NS = 100000, KILL_POLLS = 20000 };
+enum { KILL_POLL_NS = 100000, KILL_PATIENCE_NS = 2 * NS_PER_SECOND };
 
 pid_t get_currentPID(void)
 {
@@ -24,6 +24,23 @@ static bool is_alive(unsigned long id)
     return p && p->state != PROC_DEAD;
 }
 
+/* Locked. No turn counts for much over a tick, so a host that stalls uses up no patience. */
+static void await_end(struct process_struct *self, unsigned long id)
+{
+    int64_t longest_turn = KILL_POLL_NS + smpk_tick_ns();
+
+    for (int64_t left = KILL_PATIENCE_NS; left > 0 && is_alive(id);) {
+        int64_t start = smpk_hal_now();
+        struct deadline deadline = {.ns = start + KILL_POLL_NS};
+
+        if (smpk_wait(self, NULL, WAIT_SLEEP, &deadline) == ECANCELED)
+            return;
+
+        int64_t turn = smpk_hal_now() - start;
+        left -= turn < longest_turn ? turn : longest_turn;
+    }
+}
+
 REPLACEABLE int kill(pid_t pid)
 {
     struct process_struct *self = kernel_enter();
@@ -32,9 +49,9 @@ REPLACEABLE int kill(pid_t pid)
     if (!victim)
         return errno_result(smpk_kernel_leave(self, ESRCH));
 
-    /* A thread has to end itself, so it gets the top priority. One that is exiting is left to. */
+    /* A thread has to end itself, so it gets the top priority. */
     unsigned long id = victim->id;
-    if (is_alive(id) && !victim->cancel_disabled) {
+    if (is_alive(id)) {
         victim->killed = true;
         smpk_thread_set_policy(victim, SCHED_FIFO, PRIORITY_MAX);
         smpk_thread_interrupt(victim);
@@ -44,10 +61,7 @@ REPLACEABLE int kill(pid_t pid)
     bool may_wait = self->id && !self->was_masked && victim != self;
     smpk_kernel_leave(self, 0);
     kernel_lock();
-    for (int poll = 0; may_wait && !self->killed && is_alive(id) && poll < KILL_POLLS; poll++) {
-        struct deadline deadline = smpk_deadline_after(KILL_POLL_NS);
-
-        smpk_wait(self, NULL, WAIT_SLEEP, &deadline);
-    }
+    if (may_wait)
+        await_end(self, id);
     return smpk_kernel_leave(self, 0);
 }

@@ -81,14 +81,23 @@ static int detach(const void *address, pid_t caller, struct segment **unused)
     return EINVAL;
 }
 
+/* Ends a call, and frees `unused` before a kill can end the caller. */
+static int leave_and_free(struct process_struct *self, struct segment *unused, int error)
+{
+    hold_exit();
+    smpk_kernel_leave(self, 0);
+    smpk_hal_free(unused);
+    allow_exit();
+    return errno_result(error);
+}
+
 int shmdt(const void *address)
 {
     struct process_struct *self = kernel_enter();
     struct segment *unused = NULL;
-    int error = smpk_kernel_leave(self, detach(address, smpk_xil_pid(self), &unused));
+    int error = detach(address, smpk_xil_pid(self), &unused);
 
-    smpk_hal_free(unused);
-    return errno_result(error);
+    return leave_and_free(self, unused, error);
 }
 
 int shmctl(int id, int command, struct shmid_ds *status)
@@ -109,8 +118,5 @@ int shmctl(int id, int command, struct shmid_ds *status)
         segment->next_removed = removed;
         removed = segment;
     }
-    smpk_kernel_leave(self, 0);
-    if (!is_attached)
-        smpk_hal_free(segment);
-    return 0;
+    return leave_and_free(self, is_attached ? NULL : segment, 0);
 }

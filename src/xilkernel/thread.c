@@ -102,7 +102,11 @@ int pthread_create(pthread_t *thread, const pthread_attr_t *attr, void *(*entry)
         return smpk_xil_add_thread(thread, attr, NULL, entry, arg);
     if (!process_self()->id || process_self()->in_handler)
         smpk_report_failure(kernel_lock(), "misuse: pthread_create by a caller that is no thread");
-    return smpk_xil_spawn(thread, attr, NULL, entry, arg);
+
+    hold_exit();
+    int error = smpk_xil_spawn(thread, attr, NULL, entry, arg);
+    allow_exit();
+    return error;
 }
 
 void pthread_exit(void *result)

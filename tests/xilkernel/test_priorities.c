@@ -170,6 +170,29 @@ static void test_equals_share_the_cpu_and_a_starved_thread_can_be_killed(void)
         continue;
 }
 
+static void *pass_through(void *lock)
+{
+    pthread_mutex_lock(lock);
+    pthread_mutex_unlock(lock);
+    return NULL;
+}
+
+static void test_a_waiter_killed_after_its_wake_up_leaves_the_mutex_to_the_next(void)
+{
+    pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    pthread_t waiters[2];
+
+    pthread_mutex_lock(&lock);
+    for (int i = 0; i < 2; i++) {
+        waiters[i] = start_at(PRIO_LOWEST, pass_through, &lock);
+        await_state(waiters[i], PROC_WAIT);
+    }
+    pthread_mutex_unlock(&lock);
+    EQUAL(kill(pid_of(waiters[0])), 0);
+    pthread_join(waiters[1], NULL);
+    EQUAL(pthread_mutex_destroy(&lock), 0);
+}
+
 static void run_tests(void)
 {
     test_zero_is_the_highest();
@@ -177,6 +200,7 @@ static void run_tests(void)
     test_the_default_is_the_lowest_and_the_range_is_checked();
     test_a_creator_or_waker_goes_behind_its_equals();
     test_equals_share_the_cpu_and_a_starved_thread_can_be_killed();
+    test_a_waiter_killed_after_its_wake_up_leaves_the_mutex_to_the_next();
 }
 
 int main(void)

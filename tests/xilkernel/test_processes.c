@@ -91,6 +91,40 @@ static void test_kill_races_with_start_and_exit(void)
     }
 }
 
+static void *count_a_spin(void *unused)
+{
+    spins++;
+    return unused;
+}
+
+static void *create_for_ever(void *unused)
+{
+    for (pthread_t child;; pthread_join(child, NULL))
+        EQUAL(pthread_create(&child, NULL, count_a_spin, NULL), 0);
+    return unused;
+}
+
+static void test_a_killed_creator_leaves_no_thread_half_made(void)
+{
+    p_stat rows[CAPACITY];
+    kstats_t stats = {.pstats = rows};
+
+    for (unsigned round = 0; round < 40; round++) {
+        pthread_t victim = start_joinable(create_for_ever, NULL);
+
+        usleep(100 + 7 * round);
+        EQUAL(kill(pid_of(victim)), 0);
+        EQUAL(result_of(victim), NULL);
+        do {
+            yield();
+            stats.pstat_count = CAPACITY;
+            CHECK(get_kernel_stats(&stats) >= 0);
+            for (int i = 0; i < stats.pstat_count; i++)
+                CHECK(rows[i].state != PROC_NEW);
+        } while (stats.pstat_count > 2);
+    }
+}
+
 static void test_status(void)
 {
     p_stat status;
@@ -138,6 +172,7 @@ static void run_tests(void)
     test_time_is_uptime();
     test_kill_ends_a_thread_in_any_state();
     test_kill_races_with_start_and_exit();
+    test_a_killed_creator_leaves_no_thread_half_made();
     test_status();
     test_statistics_count_cpu_time();
 }

@@ -38,29 +38,13 @@ static void flush(void)
 
 static const struct libc_hooks hooks = {end_thread, __call_exitprocs, flush};
 
-/* A thread is not cancelled while it holds one of these locks. */
+/* A thread is neither cancelled nor killed while it holds one of these locks. */
 static void enter_library(void)
 {
-    struct process_struct *self = process_self();
-
-    if (self->in_handler)
+    if (process_self()->in_handler)
         smpk_abort("misuse: an interrupt handler used the heap, or a stream other than its own");
     smpk_libc = &hooks;
-    if (self->process_context.libc_locks++ == 0) {
-        self->process_context.cancel_was_disabled = self->cancel_disabled;
-        self->cancel_disabled = true;
-    }
-}
-
-static void leave_library(void)
-{
-    struct process_struct *self = process_self();
-
-    if (--self->process_context.libc_locks)
-        return;
-    self->cancel_disabled = self->process_context.cancel_was_disabled;
-    if (smpk_thread_must_exit(&self->process_context) && !self->critical_depth)
-        smpk_thread_cancelled();
+    hold_exit();
 }
 
 static void acquire(struct __lock *lock)
@@ -72,7 +56,7 @@ static void acquire(struct __lock *lock)
 static void release(struct __lock *lock)
 {
     smpk_pthread_mutex_unlock((smpk_pthread_mutex_t *)lock);
-    leave_library();
+    allow_exit();
 }
 
 /* Every newlib has these two hooks. */
@@ -119,7 +103,7 @@ static int try_acquire(struct __lock *lock)
     enter_library();
     if (smpk_pthread_mutex_trylock((smpk_pthread_mutex_t *)lock) == 0)
         return true;
-    leave_library();
+    allow_exit();
     return false;
 }
 

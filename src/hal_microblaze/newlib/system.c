@@ -30,9 +30,14 @@ REPLACEABLE _READ_WRITE_RETURN_TYPE read(int descriptor, void *data, size_t size
 {
     if (check_descriptor(descriptor))
         return -1;
-    if (size)
-        *(char *)data = (char)smpk_hal_console_read();
-    return size != 0;
+    if (!size)
+        return 0;
+
+    int byte = smpk_hal_console_read();
+    if (byte < 0)
+        return errno_result(EINTR);
+    *(char *)data = (char)byte;
+    return 1;
 }
 
 REPLACEABLE int open(const char *path, int flags, ...)
