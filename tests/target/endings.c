@@ -1,5 +1,6 @@
 /* Each way for firmware to end. The first line of input picks one; CMakeLists.txt has the results.
  */
+#include "drivers/uart.h"
 #include "team.h"
 
 #include <stdio.h>
@@ -71,6 +72,24 @@ static void *outlive_main(void *main_thread)
     return NULL;
 }
 
+static void *say_helper(void *unused)
+{
+    printf("helper, ");
+    return unused;
+}
+
+static void use_a_thread(void)
+{
+    join(start(say_helper, NULL));
+    printf("joined, ");
+}
+
+static void thread_at_exit(void)
+{
+    atexit(use_a_thread);
+    pthread_exit(NULL);
+}
+
 static void last_thread(void)
 {
     atexit(say_goodbye);
@@ -138,6 +157,44 @@ static void call_fail(void)
     smpk_fail("reading %d is wrong", 7);
 }
 
+/* The simulator's port interrupts once it has sent, and QEMU's since it has received. */
+static void interrupt_with(void (*handler)(void *))
+{
+    enum { UART_IRQ = 3 };
+
+    smpk_irq_attach(UART_IRQ, handler, NULL);
+    DEVICE_REGISTER(UART_BASE, UART_CONTROL) = UART_INTERRUPTS;
+    puts("waiting");
+    sleep(1);
+}
+
+static void allocate(void *unused)
+{
+    void *volatile block = malloc(1);
+
+    (void)unused;
+    free(block);
+}
+
+static void heap_in_handler(void)
+{
+    interrupt_with(allocate);
+}
+
+/* What too deep a call does first. One that went on could damage what the report needs. */
+static void overwrite_lowest_word(void *unused)
+{
+    extern uintptr_t *const smpk_kernel_stacks[];
+
+    (void)unused;
+    *smpk_kernel_stacks[smpk_cpu_id()] = 1;
+}
+
+static void handler_overflow(void)
+{
+    interrupt_with(overwrite_lowest_word);
+}
+
 int main(void)
 {
     static const struct {
@@ -147,6 +204,9 @@ int main(void)
         {"status\n", status},
         {"exit_beside_reader\n", exit_beside_reader},
         {"last_thread\n", last_thread},
+        {"thread_at_exit\n", thread_at_exit},
+        {"heap_in_handler\n", heap_in_handler},
+        {"handler_overflow\n", handler_overflow},
         {"deadlock\n", deadlock},
         {"runaway_stack\n", runaway_stack},
         {"past_overflow\n", past_overflow},

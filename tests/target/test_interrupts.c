@@ -1,34 +1,22 @@
 /* Device interrupts, from the serial port and from the simulated boards' spare timer. */
-#include "drivers/timer.h"
 #include "drivers/uart.h"
-#include "services/support.h"
+#include "spare_timer.h"
 
 #include <stdio.h>
 
-enum { SPARE_TIMER = 0x41C10000, SPARE_TIMER_IRQ = 2, UART_IRQ = 3 };
+enum { UART_IRQ = 3 };
 
 static sem_t handled;
 static volatile unsigned calls, handler_cpu;
-
-static void need_spare_timer(void)
-{
-    if (strcmp(BOARD_NAME, "qemu") == 0)
-        skip();
-}
 
 static bool timer_has_expired(void)
 {
     return DEVICE_REGISTER(SPARE_TIMER, TIMER_CONTROL) & TIMER_EXPIRED;
 }
 
-static void stop_timer(void)
-{
-    DEVICE_REGISTER(SPARE_TIMER, TIMER_CONTROL) = TIMER_EXPIRED;
-}
-
 static void fire_timer_once(void)
 {
-    timer_start(SPARE_TIMER, 100, TIMER_DOWN | TIMER_INTERRUPTS | TIMER_RUN);
+    start_timer_once(100);
     while (!calls && !timer_has_expired())
         continue;
 }

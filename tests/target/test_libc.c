@@ -147,6 +147,35 @@ static void cancellation_leaves_no_library_lock_held(void **state)
     }
 }
 
+static void a_streams_lock_leaves_the_cancel_state_alone(void **state)
+{
+    int old;
+
+    (void)state;
+    flockfile(stdout);
+    assert_ok(pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &old));
+    funlockfile(stdout);
+    assert_int_equal(old, PTHREAD_CANCEL_ENABLE);
+    assert_ok(pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, &old));
+    assert_int_equal(old, PTHREAD_CANCEL_DISABLE);
+}
+
+static void *try_stream_and_cancel_self(void *unused)
+{
+    assert_int_not_equal(ftrylockfile(stdout), 0);
+    assert_ok(pthread_cancel(pthread_self()));
+    pthread_testcancel();
+    return unused;
+}
+
+static void a_failed_try_for_a_stream_leaves_a_thread_cancellable(void **state)
+{
+    (void)state;
+    flockfile(stdout);
+    assert_ptr_equal(join(start(try_stream_and_cancel_self, NULL)), PTHREAD_CANCELED);
+    funlockfile(stdout);
+}
+
 static void *yield_and_return(void *result)
 {
     sched_yield();
@@ -183,6 +212,41 @@ static void stacks_are_reused_and_running_out_is_an_error(void **state)
     assert_ok(run_with_stack(1000));
 }
 
+static void an_ended_threads_stack_is_free_for_any_use(void **state)
+{
+    const size_t most = SHARED_MEMORY_SIZE / 8 * 5;
+    pthread_t in_first_slot = start(yield_and_return, NULL);
+
+    (void)state;
+    assert_ok(run_with_stack(most));
+    join(in_first_slot);
+    assert_ok(run_with_stack(most));
+
+    void *volatile block = malloc(most);
+    assert_non_null(block);
+    assert_int_equal(run_with_stack(most), EAGAIN);
+    free(block);
+}
+
+static void *fill_memory_with_heap(void *unused)
+{
+    char *start = sbrk(0);
+
+    for (ptrdiff_t size = SHARED_MEMORY_SIZE; size; size /= 2)
+        sbrk(size);
+
+    char *end = sbrk(start - (char *)sbrk(0));
+    assert_in_range((uintptr_t)&start - (uintptr_t)end, 1, 2 * SMPK_STACK_SIZE);
+    return unused;
+}
+
+/* The newest thread has the lowest stack. */
+static void the_heap_grows_up_to_the_stacks_and_no_further(void **state)
+{
+    (void)state;
+    join(start(fill_memory_with_heap, NULL));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -192,6 +256,10 @@ int main(void)
         smpk_unit_test(an_ended_thread_gives_its_library_state_back),
         smpk_unit_test(cancellation_leaves_no_library_lock_held),
         smpk_unit_test(stacks_are_reused_and_running_out_is_an_error),
+        smpk_unit_test(an_ended_threads_stack_is_free_for_any_use),
+        smpk_unit_test(the_heap_grows_up_to_the_stacks_and_no_further),
+        smpk_unit_test(a_streams_lock_leaves_the_cancel_state_alone),
+        smpk_unit_test(a_failed_try_for_a_stream_leaves_a_thread_cancellable),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
