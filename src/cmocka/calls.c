@@ -120,8 +120,7 @@ void smpk_cmocka_resume_jump(void)
         pending.function(pending.target, pending.value);
 }
 
-/* cmocka keeps a failure's message for the end of the test, which an explored schedule never sees.
- */
+/* cmocka keeps a failure's message for the test's end, which an explored schedule never sees. */
 
 void cm_print_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
 

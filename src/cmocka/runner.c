@@ -79,8 +79,7 @@ static void run_marked_test(void **state)
 
     enum smpk_result result = run_in_kernel(run_with_fixtures, &run, marked->schedules);
 
-    /* cmocka tears down after a failure too. The test's own run has ended, so this needs another.
-     */
+    /* cmocka tears down after a failure too. The test's run has ended, so this needs another. */
     if (run.teardown_is_due) {
         enum smpk_result teardown_result = run_in_kernel(tear_down, &run, 0);
 

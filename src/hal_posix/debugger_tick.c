@@ -29,12 +29,9 @@ bool smpk_debugger_holds_signals(void)
 
 static int64_t cpu_time(const struct cpu_thread *thread)
 {
-    struct timespec time = {0};
     clockid_t clock;
 
-    if (!pthread_getcpuclockid(thread->thread, &clock))
-        arch_syscall(SYS_clock_gettime, clock, (long)&time, 0, 0);
-    return smpk_ns_of(&time);
+    return pthread_getcpuclockid(thread->thread, &clock) ? 0 : host_cpu_time(clock);
 }
 
 static bool runs_freely(struct watch *watch, pid_t id, int64_t used)

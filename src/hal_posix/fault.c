@@ -129,7 +129,7 @@ LEAVES_FAULT static void on_fault(int signal, siginfo_t *info, void *context)
     /* Die of the same signal, with a core file that shows the fault. */
     sigaction(signal, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
     if (info->si_code <= 0)
-        raise(signal);
+        host_send_signal(host_thread_id(), signal);
 }
 
 void smpk_faults_catch(void)

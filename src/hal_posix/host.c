@@ -1,6 +1,7 @@
 #include "host.h"
 
-#include <fcntl.h>
+#include "host_files.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,11 +11,11 @@ uint64_t smpk_host_status_field(const char *path, const char *label, int base, u
 
     /* A thread that is stopped here as its run ends would leave the file open. */
     uint64_t blocked = host_sigmask(SIG_BLOCK, signal_bit(TICK_SIGNAL));
-    long file = arch_syscall(SYS_openat, AT_FDCWD, (long)path, O_CLOEXEC, 0);
+    int file = host_open(path, O_CLOEXEC);
 
     if (file >= 0) {
         arch_syscall(SYS_read, file, (long)text, sizeof text - 1, 0);
-        arch_syscall(SYS_close, file, 0, 0, 0);
+        host_close(file);
     }
     host_sigmask(SIG_SETMASK, blocked);
 
@@ -34,6 +35,15 @@ void smpk_host_yield(void)
         host_nap(NS_PER_US);
     else
         arch_syscall(SYS_sched_yield, 0, 0, 0, 0);
+}
+
+int smpk_host_timer_create(int *timer, pid_t thread, void *tag)
+{
+    struct sigevent event = {
+        .sigev_notify = SIGEV_THREAD_ID, .sigev_signo = TICK_SIGNAL, .sigev_value.sival_ptr = tag};
+
+    event._sigev_un._tid = thread;
+    return (int)-arch_syscall(SYS_timer_create, CLOCK_MONOTONIC, (long)&event, (long)timer, 0);
 }
 
 bool smpk_host_is_traced(void)

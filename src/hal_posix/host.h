@@ -14,6 +14,11 @@
 #define NS_PER_MS INT64_C(1000000)
 #define NS_PER_US INT64_C(1000)
 
+static inline int64_t earlier(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
 static inline uint64_t signal_bit(int signal)
 {
     return UINT64_C(1) << (signal - 1);
@@ -31,6 +36,26 @@ static inline uint64_t host_sigmask(int how, uint64_t signals)
 static inline pid_t host_thread_id(void)
 {
     return (pid_t)arch_syscall(SYS_gettid, 0, 0, 0, 0);
+}
+
+static inline pid_t host_process_id(void)
+{
+    return (pid_t)arch_syscall(SYS_getpid, 0, 0, 0, 0);
+}
+
+/* To a host thread of this process. Returns whether there is one with that id. */
+static inline bool host_send_signal(pid_t thread, int signal)
+{
+    return arch_syscall(SYS_tgkill, host_process_id(), thread, signal, 0) == 0;
+}
+
+/* Too slow for telling the time, which the C library does with no system call. */
+static inline int64_t host_cpu_time(clockid_t clock)
+{
+    struct timespec time = {0};
+
+    arch_syscall(SYS_clock_gettime, clock, (long)&time, 0, 0);
+    return smpk_ns_of(&time);
 }
 
 /* Waits while `*word` is `value`, for at most `ns`. It may return early. */
@@ -76,14 +101,16 @@ static inline bool under_valgrind(void)
 /* Lets another host thread have this core. */
 void smpk_host_yield(void);
 
+/* A timer that sends TICK_SIGNAL, carrying `tag`, to one host thread. Returns 0 or an errno. */
+int smpk_host_timer_create(int *timer, pid_t thread, void *tag);
+
 /* A number from a status file in /proc, or `otherwise`. */
 uint64_t smpk_host_status_field(const char *path, const char *label, int base, uint64_t otherwise);
 
 /* Whether a debugger, or another tracer, is attached. */
 bool smpk_host_is_traced(void);
 
-/* Whether the process has more than `known_threads`, or catches a signal that could come unasked.
- */
+/* Whether the process has more than `known_threads`, or catches a signal that may come unasked. */
 bool smpk_host_has_outsiders(unsigned known_threads);
 
 bool smpk_module_contains(const struct dl_phdr_info *module, const void *address);

@@ -6,6 +6,7 @@
 #include "host_clock.h"
 
 #include "host.h"
+#include "parts.h"
 #include "run.h"
 
 #define BEAT_NS (50 * NS_PER_MS)
@@ -22,7 +23,7 @@ static int64_t read_host(clockid_t clock)
 {
     struct timespec now;
 
-    clock_gettime(clock, &now);
+    NEXT_DEFINITION(clock_gettime)(clock, &now);
     return smpk_ns_of(&now);
 }
 

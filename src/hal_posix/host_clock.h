@@ -1,5 +1,4 @@
-/* Kernel time outside seeded mode: the host's monotonic clock, less the time stopped in a debugger.
- */
+/* Kernel time outside seeded mode: the host's monotonic clock, less time stopped in a debugger. */
 #ifndef SMPK_HAL_POSIX_HOST_CLOCK_H
 #define SMPK_HAL_POSIX_HOST_CLOCK_H
 
@@ -10,8 +9,7 @@ int64_t smpk_host_clock_raw(void);
 int64_t smpk_host_clock_now(void);
 int64_t smpk_host_clock_epoch(void);
 
-/* Between these the supervisor must call smpk_host_clock_beat, each time by the time it returned.
- */
+/* Between these the supervisor must call smpk_host_clock_beat, by the time it last returned. */
 void smpk_host_clock_start(void);
 void smpk_host_clock_release(void);
 int64_t smpk_host_clock_beat(void);

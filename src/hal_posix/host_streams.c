@@ -69,7 +69,7 @@ __attribute__((weak)) FILE *fopencookie(void *theirs, const char *mode, cookie_i
 {
     cookie_io_functions_t held = {calls.read ? held_read : NULL, calls.write ? held_write : NULL,
                                   calls.seek ? held_seek : NULL, held_close};
-    struct cookie *cookie = malloc(sizeof *cookie);
+    struct cookie *cookie = calloc(1, sizeof *cookie);
 
     if (!cookie)
         return NULL;

@@ -8,7 +8,7 @@
 /* gettid() gives a CPU's host thread, and the caller may have moved to another CPU since. */
 bool smpk_hal_is_own_pid(pid_t pid)
 {
-    return pid > 0 && arch_syscall(SYS_tgkill, getpid(), pid, 0, 0) == 0;
+    return pid > 0 && host_send_signal(pid, 0);
 }
 
 long smpk_sysconf(int name)

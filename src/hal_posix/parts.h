@@ -12,7 +12,7 @@ bool smpk_devices_in_use(void);
 void *smpk_memory_for_run(size_t size);
 void smpk_memory_free_run(void);
 
-/* host_calls.c. The shared library's function that one of ours, of the same name, stands before. */
+/* host_calls.c. A shared library's function, past ours or the program's of the same name. */
 void *smpk_next_definition(void *_Atomic *cache, const char *name);
 #define NEXT_DEFINITION(name)                                    \
     (__extension__({                                             \
@@ -20,8 +20,7 @@ void *smpk_next_definition(void *_Atomic *cache, const char *name);
         (__typeof__(name) *)smpk_next_definition(&cache, #name); \
     }))
 
-/* Does nothing, but a call makes the linker take those functions even if a sanitizer has its own.
- */
+/* These do nothing, but a call makes the linker take their files even if a sanitizer is there. */
 void smpk_host_calls_link(void);
 void smpk_host_streams_link(void);
 

@@ -31,8 +31,7 @@ extern struct run smpk_this_run;
 enum smpk_result smpk_run_request(struct run *request, const struct smpk_config *config,
                                   int *status);
 
-/* The parts of that, for a settled request: any number of runs go between the first and the last.
- */
+/* Its parts, for a settled request: any number of runs go between the first and the last. */
 void smpk_run_borrow_signals(const struct run *request);
 enum smpk_result smpk_run_once(const struct run *request, int *status);
 void smpk_run_return_signals(const struct run *request);

@@ -11,8 +11,6 @@
 #include "parts.h"
 #include "run.h"
 
-#include <unistd.h>
-
 /* Ends a host call that keeps TICK_SIGNAL out. Like that one, it is harmless if it strays. */
 #define EVICTION_SIGNAL SIGWINCH
 
@@ -73,11 +71,6 @@ static void look_for_deadlock(void)
     smpk_parallel_mode.interrupt(0, CAUSE_KERNEL);
 }
 
-static int64_t earlier(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
-}
-
 void smpk_supervise(void)
 {
     int64_t heartbeat = 0;
@@ -121,7 +114,7 @@ static void interrupt_host_calls(void)
         pid_t id = thread->id;
 
         if (id && (thread->is_reading || smpk_host_cpus[cpu].in_host_call))
-            arch_syscall(SYS_tgkill, getpid(), id, EVICTION_SIGNAL, 0);
+            host_send_signal(id, EVICTION_SIGNAL);
     }
 }
 

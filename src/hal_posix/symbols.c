@@ -1,12 +1,11 @@
 /* The names of the program's variables and functions, from its own ELF symbol table. */
 #include "host.h"
+#include "host_files.h"
 #include "parts.h"
 
-#include <fcntl.h>
 #include <string.h>
 #include <sys/auxv.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 static uintptr_t load_bias(const ElfW(Ehdr) * header, const char *file)
 {
@@ -43,14 +42,14 @@ static const char *find(const char *file, size_t file_size, uintptr_t address, s
 
 bool smpk_symbol_at(const void *address, char *name, size_t name_size, size_t *offset)
 {
-    long fd = arch_syscall(SYS_openat, AT_FDCWD, (long)"/proc/self/exe", O_CLOEXEC, 0);
+    int fd = host_open("/proc/self/exe", O_CLOEXEC);
 
     if (fd < 0)
         return false;
 
-    size_t size = (size_t)arch_syscall(SYS_lseek, fd, 0, SEEK_END, 0);
-    char *file = mmap(NULL, size, PROT_READ, MAP_PRIVATE, (int)fd, 0);
-    arch_syscall(SYS_close, fd, 0, 0, 0);
+    size_t size = (size_t)host_seek(fd, 0, SEEK_END);
+    char *file = mmap(NULL, size, PROT_READ, MAP_PRIVATE, fd, 0);
+    host_close(fd);
     if (file == MAP_FAILED)
         return false;
 

@@ -11,8 +11,6 @@
 #include "run.h"
 #include "tls.h"
 
-#include <unistd.h>
-
 #define RETRY_NS (30 * NS_PER_US)
 #define SHORTEST_TICK_NS (50 * NS_PER_US) /* any shorter, and no time is left between signals */
 #define STEPPING_NS (50 * NS_PER_MS)
@@ -60,16 +58,11 @@ void smpk_tick_resume(unsigned cpu)
 int smpk_tick_create_timer(unsigned cpu, pthread_t host_thread)
 {
     struct cpu_thread *thread = &smpk_cpu_threads[cpu];
-    struct sigevent event = {.sigev_notify = SIGEV_THREAD_ID,
-                             .sigev_signo = TICK_SIGNAL,
-                             .sigev_value.sival_ptr = thread};
+    pid_t id = smpk_tls_host_thread_id(host_thread);
+    int error = smpk_host_timer_create(&thread->timer, id, thread);
 
-    event._sigev_un._tid = smpk_tls_host_thread_id(host_thread);
-
-    long result =
-        arch_syscall(SYS_timer_create, CLOCK_MONOTONIC, (long)&event, (long)&thread->timer, 0);
-    thread->has_timer = result == 0;
-    return (int)-result;
+    thread->has_timer = !error;
+    return error;
 }
 
 void smpk_tick_delete_timer(unsigned cpu)
@@ -100,7 +93,7 @@ void smpk_tick_signal(unsigned cpu)
         siginfo_t info = {.si_signo = TICK_SIGNAL, .si_code = SI_QUEUE};
 
         info.si_value.sival_ptr = thread;
-        arch_syscall(SYS_rt_tgsigqueueinfo, getpid(), id, TICK_SIGNAL, (long)&info);
+        arch_syscall(SYS_rt_tgsigqueueinfo, host_process_id(), id, TICK_SIGNAL, (long)&info);
     }
 }
 

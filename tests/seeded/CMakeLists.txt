@@ -37,6 +37,8 @@ target_link_libraries(scenes_flag_lost PRIVATE $<TARGET_FILE:smpkernel-preempt> 
 add_dependencies(scenes_flag_lost smpkernel-preempt)
 target_compile_options(scenes_flag_lost PRIVATE -fsanitize-coverage=trace-pc)
 smpk_test_program(cmocka_scenes cmocka cmocka_scenes.c)
+smpk_test_program(own_names smpkernel own_names.c)
+target_compile_options(own_names PRIVATE -g)
 target_compile_options(scenes PRIVATE -g)
 foreach(name IN ITEMS repeat reports shards)
     python_test(${name} test_${name})

@@ -1,10 +1,13 @@
 """Runs the programs of this folder under given settings."""
 import os
 import re
+import resource
 import subprocess
 from pathlib import Path
 
 PROGRAMS = Path(os.environ["SMPK_SEEDED_PROGRAMS"])
+
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 
 def environment(**settings):

@@ -1,6 +1,7 @@
 """What an exploration catches, and what it prints."""
 import os
 import pty
+import signal
 import subprocess
 import tempfile
 import unittest
@@ -86,6 +87,20 @@ class Reports(unittest.TestCase):
         os.close(ours)
         os.close(theirs)
         self.assertRegex(shown.decode(), r"exploring: \d+ of 1000000000 schedules")
+
+    @unittest.skipIf(os.environ["SMPK_ALL_SANITIZED"] == "1", "ASan's runtime uses these names")
+    def test_a_program_may_have_variables_named_as_file_and_process_calls(self):
+        with tempfile.TemporaryDirectory() as folder:
+            trace = Path(folder, "trace.txt")
+            for arguments, explore, status in (([], "", -signal.SIGABRT), ([], 2, 3),
+                                               (["in process"], 2, 3)):
+                with self.subTest(arguments=arguments, explore=explore):
+                    trace.write_text("old")
+                    result = run("own_names", *arguments, explore=explore, trace=trace)
+                    self.assertEqual(result.returncode, status)
+                    self.assertRegex(result.stderr, "^smpk: failed: crash, SIGABRT")
+                    self.assertEqual("own_names.c:" in result.stderr, bool(explore))
+                    self.assertIn("main[0]", trace.read_text())
 
     def test_a_lost_flag_is_pointed_out(self):
         result = run("scenes_flag_lost", "chat", explore=2)

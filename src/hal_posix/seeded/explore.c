@@ -1,5 +1,6 @@
 #include "explore.h"
 
+#include "hal_posix/host_files.h"
 #include "hal_posix/settings.h"
 #include "history.h"
 #include "search.h"
@@ -8,8 +9,6 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 enum { MAX_OUTPUT = 1 << 20 }; /* bytes of a schedule's output that a report shows */
 
@@ -23,18 +22,19 @@ struct second_run {
 
 static off_t size_of(int fd)
 {
-    struct stat status;
+    struct stat status = {0};
 
-    return fstat(fd, &status) ? 0 : status.st_size;
+    arch_syscall(SYS_fstat, fd, (long)&status, 0, 0);
+    return status.st_size;
 }
 
 /* Ends with a newline, even if the file does not. */
 static void print_file(int fd, off_t from)
 {
-    char block[4096];
+    char block[4096] = "";
     char last = '\n';
 
-    for (ssize_t size; (size = pread(fd, block, sizeof block, from)) > 0; from += size) {
+    for (ssize_t size; (size = host_read_at(fd, block, sizeof block, from)) > 0; from += size) {
         fwrite(block, 1, (size_t)size, stderr);
         last = block[size - 1];
     }

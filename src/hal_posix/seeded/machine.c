@@ -68,11 +68,6 @@ static uint32_t bit(unsigned id)
     return UINT32_C(1) << id;
 }
 
-static int64_t earlier(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
-}
-
 static int64_t later(int64_t a, int64_t b)
 {
     return a > b ? a : b;
@@ -90,7 +85,8 @@ static void interrupt_any(uint32_t cpu_mask, unsigned cause)
     uint32_t cpus = cpu_mask & smpk_cpu_mask();
     uint32_t idle = cpus & ~machine.busy;
 
-    for_each_member(id, idle ? bit(smpk_random_member(idle)) : cpus) interrupt(id, cause);
+    for_each_member (id, idle ? bit(smpk_random_member(idle)) : cpus)
+        interrupt(id, cause);
 }
 
 static void set_alarm(int64_t deadline)
@@ -110,8 +106,7 @@ static void move_tick_past_now(struct virtual_cpu *cpu)
 /* A CPU starts at the time of what woke it, so that delays do not add up along a chain of wakes. */
 static void wake_interrupted_cpus(int64_t time)
 {
-    for_each_member(id, smpk_cpu_mask() & ~machine.busy)
-    {
+    for_each_member (id, smpk_cpu_mask() & ~machine.busy) {
         struct virtual_cpu *cpu = &machine.cpus[id];
 
         if (smpk_host_cpus[id].pending) {
@@ -134,8 +129,9 @@ static void deliver_events(void)
         interrupt_any(UINT32_MAX, CAUSE_KERNEL);
         wake_interrupted_cpus(machine.now);
     }
-    for_each_member(id, machine.paused) if (machine.cpus[id].paused_until <= machine.now)
-        machine.paused &= ~bit(id);
+    for_each_member (id, machine.paused)
+        if (machine.cpus[id].paused_until <= machine.now)
+            machine.paused &= ~bit(id);
 }
 
 /* The time that no CPU may pass until the slowest of these has moved. */
@@ -143,7 +139,8 @@ static int64_t lead_limit_of(uint32_t cpus)
 {
     int64_t slowest = END_OF_TIME;
 
-    for_each_member(id, cpus) slowest = earlier(slowest, machine.cpus[id].time);
+    for_each_member (id, cpus)
+        slowest = earlier(slowest, machine.cpus[id].time);
     return slowest + machine.tick_ns;
 }
 
@@ -152,8 +149,9 @@ static uint32_t runnable_cpus(void)
     int64_t limit = lead_limit_of(machine.busy);
     uint32_t cpus = 0;
 
-    for_each_member(id, machine.busy & ~machine.paused) if (machine.cpus[id].time < limit) cpus |=
-        bit(id);
+    for_each_member (id, machine.busy & ~machine.paused)
+        if (machine.cpus[id].time < limit)
+            cpus |= bit(id);
     return cpus;
 }
 
@@ -215,8 +213,8 @@ static void begin_turn(void)
     }
     machine.lead_limit = lead_limit_of(machine.busy & ~bit(machine.present));
     machine.next_event = earlier(earlier(machine.alarm, machine.limit), cpu->next_tick);
-    for_each_member(id, machine.paused) machine.next_event =
-        earlier(machine.next_event, machine.cpus[id].paused_until);
+    for_each_member (id, machine.paused)
+        machine.next_event = earlier(machine.next_event, machine.cpus[id].paused_until);
 }
 
 /* Masked and unlocked. Returns when this CPU is chosen again. */

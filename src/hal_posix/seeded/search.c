@@ -6,6 +6,7 @@
 
 #include "hal_posix/host.h"
 #include "hal_posix/host_clock.h"
+#include "hal_posix/parts.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -43,7 +44,7 @@ struct progress {
 
 static struct progress begin_progress(int fd)
 {
-    return (struct progress){isatty(fd) ? fd : -1, smpk_host_clock_raw(), false};
+    return (struct progress){NEXT_DEFINITION(isatty)(fd) ? fd : -1, smpk_host_clock_raw(), false};
 }
 
 static void show_progress(struct progress *progress, const struct run *request, uint64_t passed)
@@ -143,7 +144,8 @@ static void check_is_alive(struct board *board, struct worker *worker)
 {
     int status = 0;
 
-    if (worker->has_failed || worker->schedule == NONE || !waitpid(worker->id, &status, WNOHANG))
+    if (worker->has_failed || worker->schedule == NONE ||
+        !arch_syscall(SYS_wait4, worker->id, (long)&status, WNOHANG, 0))
         return;
     worker->id = 0;
     worker->outcome = (struct outcome){.signal = WIFSIGNALED(status) ? WTERMSIG(status) : SIGKILL};
@@ -185,7 +187,7 @@ static void dismiss_workers(struct board *board, const struct worker *keeps_capt
 {
     for (struct worker *w = board->workers; w < board->workers + board->worker_count; w++) {
         if (w->id) {
-            kill(w->id, SIGKILL);
+            arch_syscall(SYS_kill, w->id, SIGKILL, 0, 0);
             smpk_reap(w->id);
         }
         if (w != keeps_capture)

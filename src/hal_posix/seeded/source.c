@@ -1,18 +1,17 @@
 #include "source.h"
 
+#include "hal_posix/host_files.h"
 #include "hal_posix/parts.h"
 #include "trial.h"
 
 #include <dlfcn.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <link.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 static const struct link_map *module_of(const struct source_place *place)
 {
@@ -51,49 +50,50 @@ static void describe(struct source_place *place, const char *function, char *lin
     }
 }
 
-/* Returns addr2line's answers to the addresses in a file, or NULL. */
-static FILE *ask_addr2line(const struct link_map *module, const struct capture *files)
+/* The addresses are in `report`, and the answers, if any, go to `output`. */
+static void ask_addr2line(const struct link_map *module, const struct capture *files)
 {
     char program[PATH_MAX] = "";
     char *arguments[] = {"addr2line", "-Cfe", *module->l_name ? module->l_name : program, NULL};
     posix_spawn_file_actions_t actions;
     pid_t child;
 
-    if (readlink("/proc/self/exe", program, sizeof program - 1) < 0)
-        return NULL;
-    lseek(files->report, 0, SEEK_SET);
+    arch_syscall(SYS_readlinkat, AT_FDCWD, (long)"/proc/self/exe", (long)program, PATH_MAX - 1);
+    host_seek(files->report, 0, SEEK_SET);
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, files->report, STDIN_FILENO);
     posix_spawn_file_actions_adddup2(&actions, files->output, STDOUT_FILENO);
     posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
     int error = posix_spawnp(&child, arguments[0], &actions, NULL, arguments, environ);
     posix_spawn_file_actions_destroy(&actions);
-    if (error)
-        return NULL;
-    smpk_reap(child);
-    lseek(files->output, 0, SEEK_SET);
-    return fdopen(dup(files->output), "r");
+    if (!error)
+        smpk_reap(child);
 }
 
-static bool read_line(FILE *file, char line[PATH_MAX])
+/* Of a line that is too long, as a C++ name may be, the start is kept. */
+static bool read_line(int fd, off_t *at, char line[PATH_MAX])
 {
-    if (!file || !fgets(line, PATH_MAX, file))
-        return false;
-    line[strcspn(line, "\n")] = '\0';
-    return true;
+    size_t length = 0;
+    char byte = '\0';
+
+    while (host_read_at(fd, &byte, 1, (*at)++) == 1 && byte != '\n')
+        if (length < PATH_MAX - 1)
+            line[length++] = byte;
+    line[length] = '\0';
+    return byte == '\n';
 }
 
 static void describe_module(const struct link_map *module, struct source_place *places,
                             size_t count)
 {
     struct capture files;
-    FILE *answers = NULL;
+    off_t at = 0;
 
     if (!smpk_capture_open(&files)) {
         for (size_t i = 0; i < count; i++)
             if (module_of(&places[i]) == module)
                 dprintf(files.report, "%#" PRIxPTR "\n", offset_in(module, &places[i]));
-        answers = ask_addr2line(module, &files);
+        ask_addr2line(module, &files);
     }
     for (struct source_place *place = places; place < places + count; place++) {
         char function[PATH_MAX], line[PATH_MAX];
@@ -105,13 +105,11 @@ static void describe_module(const struct link_map *module, struct source_place *
         snprintf(place->text, sizeof place->text, "%.200s+%#" PRIxPTR,
                  *module->l_name ? module->l_name : program_invocation_short_name,
                  offset_in(module, place));
-        if (read_line(answers, function) && read_line(answers, line))
+        if (read_line(files.output, &at, function) && read_line(files.output, &at, line))
             describe(place, function, line);
         else if (smpk_symbol_at((char *)place->return_address - 1, function, PATH_MAX, &offset))
             describe(place, function, (char[]){"?"});
     }
-    if (answers)
-        fclose(answers);
     smpk_capture_close(&files);
 }
 

@@ -2,6 +2,7 @@
 
 #include "hal_posix/context.h"
 #include "hal_posix/host.h"
+#include "hal_posix/host_files.h"
 #include "hal_posix/parts.h"
 #include "hal_posix/stack.h"
 #include "hal_posix/tls.h"
@@ -9,65 +10,67 @@
 #include "history.h"
 #include "watchdog.h"
 
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
 /* Out of the way of the standard streams, even if one is closed, and of a program that dups. */
 enum { FIRST_PRIVATE_FD = 100 };
 
 enum { STOCKED_THREADS = 4 };
 
+/* These two return a descriptor, or minus an errno. */
 static int private_copy(int fd)
 {
-    int copy = fcntl(fd, F_DUPFD_CLOEXEC, FIRST_PRIVATE_FD);
+    long copy = arch_syscall(SYS_fcntl, fd, F_DUPFD_CLOEXEC, FIRST_PRIVATE_FD, 0);
 
-    return copy >= 0 ? copy : fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    if (copy < 0)
+        copy = arch_syscall(SYS_fcntl, fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1, 0);
+    return (int)copy;
 }
 
 static int memory_file(void)
 {
-    int first = NEXT_DEFINITION(memfd_create)("smpk", MFD_CLOEXEC);
+    int first = (int)arch_syscall(SYS_memfd_create, (long)"smpk", MFD_CLOEXEC, 0, 0);
 
     if (first < 0)
-        return -1;
+        return first;
 
     int fd = private_copy(first);
-    close(first);
+    host_close(first);
     return fd;
 }
 
 int smpk_capture_open(struct capture *capture)
 {
     capture->output = memory_file();
-    capture->report = capture->output < 0 ? -1 : memory_file();
-    return capture->report < 0 ? errno : 0;
+    capture->report = capture->output < 0 ? capture->output : memory_file();
+    return capture->report < 0 ? -capture->report : 0;
 }
 
 void smpk_capture_close(struct capture *capture)
 {
     if (capture->output >= 0)
-        close(capture->output);
+        host_close(capture->output);
     if (capture->report >= 0)
-        close(capture->report);
+        host_close(capture->report);
 }
 
 static void redirect_output(const struct capture *capture)
 {
-    dup2(capture->output, STDOUT_FILENO);
-    dup2(capture->output, STDERR_FILENO);
+    host_dup2(capture->output, STDOUT_FILENO);
+    host_dup2(capture->output, STDERR_FILENO);
 }
 
 /* The report needs no emptying: the first schedule to write one is the last. */
 static void forget_output(const struct capture *capture)
 {
-    if (lseek(capture->output, 0, SEEK_CUR) > 0 && ftruncate(capture->output, 0) == 0)
-        lseek(capture->output, 0, SEEK_SET);
+    if (host_seek(capture->output, 0, SEEK_CUR) > 0 &&
+        arch_syscall(SYS_ftruncate, capture->output, 0, 0, 0) == 0)
+        host_seek(capture->output, 0, SEEK_SET);
 }
 
 void *smpk_shared_memory(size_t size)
@@ -81,7 +84,7 @@ int smpk_reap(pid_t child)
 {
     int status = 0;
 
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+    while (arch_syscall(SYS_wait4, child, (long)&status, 0, 0) == -EINTR)
         continue;
     return status;
 }
@@ -101,7 +104,7 @@ static void run_seed(const struct run *request, uint64_t seed, const struct capt
 
 static struct nursery {
     pid_t id;
-    off_t input_start; /* or -1 */
+    off_t input_start; /* negative if it is no file */
     struct sigaction on_child;
 } nursery;
 
@@ -115,14 +118,14 @@ static void die_with(pid_t parent)
 /* Each schedule reads a file from where the caller stands. Anything else is kept for the caller. */
 static void detach_input(void)
 {
-    nursery.input_start = lseek(STDIN_FILENO, 0, SEEK_CUR);
+    nursery.input_start = host_seek(STDIN_FILENO, 0, SEEK_CUR);
 
-    int fd = nursery.input_start < 0 ? -1 : open("/proc/self/fd/0", O_RDONLY);
+    int fd = nursery.input_start < 0 ? -1 : host_open("/proc/self/fd/0", O_RDONLY);
     if (fd < 0)
-        fd = open("/dev/null", O_RDONLY);
+        fd = host_open("/dev/null", O_RDONLY);
     if (fd > STDIN_FILENO) {
-        dup2(fd, STDIN_FILENO);
-        close(fd);
+        host_dup2(fd, STDIN_FILENO);
+        host_close(fd);
     }
 }
 
@@ -141,13 +144,13 @@ static void stock_up(unsigned cpus)
 
 pid_t smpk_trial_fork_nursery(const struct run *request, const struct capture *capture)
 {
-    pid_t parent = getpid();
-    pid_t child = fork();
+    pid_t parent = host_process_id();
+    pid_t child = NEXT_DEFINITION(fork)();
 
     if (child)
         return child;
     die_with(parent);
-    nursery.id = getpid();
+    nursery.id = host_process_id();
     detach_input();
     redirect_output(capture);
     setvbuf(stdout, NULL, _IONBF, 0); /* so that a crash loses nothing */
@@ -186,7 +189,7 @@ void smpk_trial_isolated(const struct run *request, uint64_t seed, const struct 
     *outcome = (struct outcome){0};
     forget_output(capture);
     if (nursery.input_start >= 0)
-        lseek(STDIN_FILENO, nursery.input_start, SEEK_SET);
+        host_seek(STDIN_FILENO, nursery.input_start, SEEK_SET);
 
     /* The nursery has one thread, and the program's fork handlers have run for it already. */
     pid_t child = _Fork();
@@ -215,7 +218,7 @@ static void catch_exit(int status, void *unused)
 {
     (void)unused;
     caller.catches_exit = false;
-    if (caller.id == getpid() && context_is_kernel_thread(smpk_hal_current)) {
+    if (caller.id == host_process_id() && context_is_kernel_thread(smpk_hal_current)) {
         kernel_lock();
         smpk_hal_halt(SMPK_OK, status);
     }
@@ -223,7 +226,7 @@ static void catch_exit(int status, void *unused)
 
 int smpk_trial_begin_in_process(const struct run *request, const struct capture *capture)
 {
-    caller.id = getpid();
+    caller.id = host_process_id();
     caller.output = private_copy(STDOUT_FILENO);
     caller.errors = private_copy(STDERR_FILENO);
     redirect_output(capture);
@@ -234,8 +237,8 @@ int smpk_trial_begin_in_process(const struct run *request, const struct capture 
 static void restore_stream(int saved, int fd)
 {
     if (saved >= 0)
-        dup2(saved, fd);
-    close(saved >= 0 ? saved : fd);
+        host_dup2(saved, fd);
+    host_close(saved >= 0 ? saved : fd);
 }
 
 void smpk_trial_end_in_process(const struct run *request)

@@ -28,10 +28,7 @@ static struct watchdog {
 
 static int64_t cpu_time(void)
 {
-    struct timespec time = {0};
-
-    arch_syscall(SYS_clock_gettime, CLOCK_THREAD_CPUTIME_ID, (long)&time, 0, 0);
-    return smpk_ns_of(&time);
+    return host_cpu_time(CLOCK_THREAD_CPUTIME_ID);
 }
 
 /* The word of the C library's lock that the thread is blocked on, or NULL. */
@@ -142,17 +139,11 @@ int smpk_watchdog_start(void)
     if (watchdog.has_timer)
         return 0;
 
-    struct sigevent event = {.sigev_notify = SIGEV_THREAD_ID,
-                             .sigev_signo = TICK_SIGNAL,
-                             .sigev_value.sival_ptr = &watchdog};
-    event._sigev_un._tid = host_thread_id();
-
-    long result =
-        arch_syscall(SYS_timer_create, CLOCK_MONOTONIC, (long)&event, (long)&watchdog.timer, 0);
-    watchdog.has_timer = result == 0;
+    int error = smpk_host_timer_create(&watchdog.timer, host_thread_id(), &watchdog);
+    watchdog.has_timer = !error;
     if (watchdog.has_timer)
         wind_up();
-    return (int)-result;
+    return error;
 }
 
 void smpk_watchdog_uninstall(void)

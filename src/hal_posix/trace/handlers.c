@@ -36,7 +36,7 @@ static void save_then_pass_on(int number, siginfo_t *info, void *context)
     /* The program asked for the default. A real fault comes again by itself. */
     host_sigaction(number, &theirs.previous, NULL);
     if (info->si_code <= 0)
-        raise(number);
+        host_send_signal(host_thread_id(), number);
 }
 
 /* After any change to the handler: makes `old`, which may be NULL, the one that the program set. */

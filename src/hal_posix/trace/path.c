@@ -1,13 +1,12 @@
 #include "path.h"
 
+#include "hal_posix/host_files.h"
+#include "hal_posix/parts.h"
+
 #include <errno.h>
-#include <fcntl.h>
-#include <libgen.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 static struct claim {
     struct claim *next;
@@ -35,7 +34,7 @@ static struct claim *find_claim(const char *path)
 static int add_claim(const char *path)
 {
     size_t size = strlen(path) + 1;
-    struct claim *claim = malloc(sizeof *claim + size);
+    struct claim *claim = calloc(1, sizeof *claim + size);
 
     if (!claim)
         return ENOMEM;
@@ -54,31 +53,30 @@ static int fits(int length)
 static int make_absolute(const char *path, char absolute[PATH_MAX])
 {
     const char *slash = strrchr(path, '/');
+    const char *name = slash ? slash + 1 : path;
     char folder[PATH_MAX];
 
-    if (fits(snprintf(absolute, PATH_MAX, "%s", path)))
+    if (fits(snprintf(absolute, PATH_MAX, "%.*s.", (int)(name - path), path)))
         return ENAMETOOLONG;
-    if (!realpath(dirname(absolute), folder))
+    if (!NEXT_DEFINITION(realpath)(absolute, folder))
         return errno;
-    return fits(snprintf(absolute, PATH_MAX, "%s/%s", folder, slash ? slash + 1 : path));
+    return fits(snprintf(absolute, PATH_MAX, "%s/%s", folder, name));
 }
 
 static int check_writable(const char *path)
 {
-    struct stat status;
-
     /* Opening a pipe and closing it again would end its reader's input. */
-    if (!stat(path, &status) && S_ISFIFO(status.st_mode))
-        return access(path, W_OK) ? errno : 0;
+    if (S_ISFIFO(host_file_mode(path, 0)))
+        return (int)-arch_syscall(SYS_faccessat, AT_FDCWD, (long)path, W_OK, 0);
 
-    int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    int fd = host_open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC);
     if (fd >= 0)
-        unlink(path);
-    else if (errno == EEXIST)
-        fd = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+        host_unlink(path);
+    else if (fd == -EEXIST)
+        fd = host_open(path, O_WRONLY | O_CREAT | O_CLOEXEC);
     if (fd < 0)
-        return errno;
-    close(fd);
+        return -fd;
+    host_close(fd);
     return 0;
 }
 

@@ -9,7 +9,6 @@
 #include "pages.h"
 
 #include <string.h>
-#include <unistd.h>
 
 #define RING_SIZE ((EVENTS_KEPT + 1) * sizeof(struct event))
 
@@ -139,7 +138,7 @@ bool smpk_recording_prepare(void)
 
 void smpk_recording_start(void)
 {
-    owner = getpid();
+    owner = host_process_id();
     total = 0;
     latest = 0;
     memset(running, 0, sizeof running);
@@ -164,7 +163,7 @@ struct recording *smpk_recording_pause(void)
 {
     static struct recording recording;
 
-    if (owner != getpid())
+    if (owner != host_process_id())
         return NULL;
     for (int seen; (seen = state) != OFF; wait_while_paused()) {
         if (seen != RECORDING || !atomic_compare_exchange_strong(&state, &seen, PAUSED))

@@ -3,6 +3,7 @@
 
 #include "formats.h"
 #include "hal_posix/host.h"
+#include "hal_posix/host_files.h"
 #include "hal_posix/run.h"
 #include "handlers.h"
 #include "out.h"
@@ -10,12 +11,9 @@
 #include "words.h"
 
 #include <ctype.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 static const struct format {
     const char *extension;
@@ -79,14 +77,13 @@ void smpk_trace_restart(void)
 {
     if (!format)
         return;
-    snprintf(draft, sizeof draft, "%s.%d.part", file, getpid());
+    snprintf(draft, sizeof draft, "%s.%d.part", file, host_process_id());
     smpk_recording_start();
 }
 
 static int open_to_write(const char *path, int flags)
 {
-    return (int)arch_syscall(SYS_openat, AT_FDCWD, (long)path,
-                             O_WRONLY | O_CREAT | O_CLOEXEC | flags, 0666);
+    return host_open(path, O_WRONLY | O_CREAT | O_CLOEXEC | flags);
 }
 
 /*
@@ -95,12 +92,11 @@ static int open_to_write(const char *path, int flags)
  */
 static int open_draft(void)
 {
-    struct stat status;
-    bool exists = lstat(file, &status) == 0;
-    int fd = exists && !S_ISREG(status.st_mode) ? -1 : open_to_write(draft, O_EXCL);
+    mode_t mode = host_file_mode(file, AT_SYMLINK_NOFOLLOW);
+    int fd = mode && !S_ISREG(mode) ? -1 : open_to_write(draft, O_EXCL);
 
-    if (fd >= 0 && exists)
-        fchmod(fd, status.st_mode & 0777);
+    if (fd >= 0 && mode)
+        arch_syscall(SYS_fchmod, fd, mode & 0777, 0, 0);
     return fd;
 }
 
@@ -116,12 +112,12 @@ static int write_file(struct recording *recording)
     smpk_trace_forget_cast();
 
     int error = smpk_out_finish();
-    int close_error = (int)-arch_syscall(SYS_close, fd, 0, 0, 0);
+    int close_error = -host_close(fd);
     error = error ? error : close_error;
-    if (draft_fd >= 0 && !error && rename(draft, file))
-        error = errno;
+    if (draft_fd >= 0 && !error)
+        error = (int)-arch_syscall(SYS_renameat, AT_FDCWD, (long)draft, AT_FDCWD, (long)file);
     if (draft_fd >= 0 && error)
-        unlink(draft);
+        host_unlink(draft);
     return error;
 }
 
@@ -137,8 +133,7 @@ static void report(int error)
     }
 }
 
-/* With signals blocked, this thread cannot be switched out, or come here again, half-way through.
- */
+/* With signals blocked, this thread cannot be switched out half-way, or come here again. */
 static void pause_and(bool writes, bool goes_on)
 {
     if (!format)
