@@ -11,6 +11,7 @@
  *   arch_pc, arch_sp, arch_link_register (or NULL)
  *   arch_leaf_return_address where the interrupted function returns to, if it has no frame
  *   arch_restarted_syscall   the number of the system call that it will make next, or -1
+ *   arch_third_argument      of that call
  */
 #ifndef SMPK_HAL_POSIX_ARCH_H
 #define SMPK_HAL_POSIX_ARCH_H

@@ -2,7 +2,9 @@
 #include "context.h"
 #include "host.h"
 #include "kernel/scheduler.h"
+#include "parallel.h"
 #include "parts.h"
+#include "place.h"
 #include "run.h"
 
 enum { LINES = 32 };
@@ -10,7 +12,7 @@ enum { LINES = 32 };
 static _Atomic uint32_t routes[LINES]; /* the CPUs that may serve a line; none while it is held */
 static _Atomic uint32_t open_lines;    /* those with a route */
 static atomic_ulong raised[LINES];
-static atomic_uint raisers; /* callers that have seen the run going, and have yet to raise */
+static atomic_uint raisers; /* host threads that have seen the run going, and have yet to raise */
 
 /* A raise that smpk_irq_raise_after has put off. */
 struct later {
@@ -103,23 +105,48 @@ static int check_raise(unsigned irq)
     return smpk_hal_seeded && !context_is_kernel_thread(smpk_hal_current) ? EPERM : 0;
 }
 
-/* It takes no lock, so a host thread may call it from a signal handler. */
+/* Only these are counted: a kernel thread may be stopped half-way, and would never be done. */
+static int raise_from_host_thread(unsigned irq)
+{
+    raisers++;
+
+    int error = check_raise(irq);
+    if (!error)
+        raise_line(irq);
+    raisers--;
+    return error;
+}
+
+/* It may have interrupted the C library, so this CPU's turn is left to the tick's signal. */
+static int raise_from_signal_handler(unsigned irq)
+{
+    const struct host_cpu *cpu = smpk_hal_current->cpu;
+
+    if (smpk_hal_seeded)
+        return EPERM;
+    raise_line(irq);
+    if (cpu->pending & CAUSE_DEVICE)
+        smpk_tick_signal(cpu->id);
+    return 0;
+}
+
+/* It takes no lock, so a signal handler may call it. */
 int smpk_irq_raise(unsigned irq)
 {
     int error = check_raise(irq);
 
     if (error)
         return error;
+    if (!context_is_kernel_thread(smpk_hal_current))
+        return raise_from_host_thread(irq);
+    if (smpk_place_is_handler(host_sigmask(SIG_BLOCK, 0)))
+        return raise_from_signal_handler(irq);
     kernel_checkpoint();
 
     bool was_masked = smpk_hal_mask();
-    raisers++;
-    error = check_raise(irq);
-    if (!error)
-        raise_line(irq);
-    raisers--;
+    raise_line(irq);
     smpk_hal_restore(was_masked);
-    return error;
+    return 0;
 }
 
 static void raise_later(struct timeout *timeout)

@@ -9,6 +9,7 @@
 #include "cpu.h"
 #include "host.h"
 #include "parts.h"
+#include "place.h"
 
 #include <dlfcn.h>
 #include <poll.h>
@@ -45,22 +46,29 @@ static bool in_kernel_thread(void)
     return context_is_kernel_thread(smpk_hal_current);
 }
 
-static uint64_t begin_call(void)
-{
-    struct hal_context *self = smpk_hal_current;
+/* What a call puts back. A signal handler's may come in the middle of another. */
+struct before_call {
+    uint64_t blocked;
+    bool in_host_call;
+};
 
+static struct before_call begin_call(void)
+{
     smpk_context_hold();
 
     uint64_t blocked = host_sigmask(SIG_BLOCK, signal_bit(TICK_SIGNAL));
-    self->cpu->in_host_call = true;
-    return blocked;
+    bool in_host_call = atomic_exchange(&smpk_hal_current->cpu->in_host_call, true);
+    return (struct before_call){blocked, in_host_call};
 }
 
-static void end_call(uint64_t blocked)
+static void end_call(struct before_call before)
 {
-    smpk_hal_current->cpu->in_host_call = false;
-    host_sigmask(SIG_SETMASK, blocked);
-    smpk_context_unhold();
+    smpk_hal_current->cpu->in_host_call = before.in_host_call;
+    host_sigmask(SIG_SETMASK, before.blocked);
+    if (smpk_place_is_handler(before.blocked))
+        smpk_context_unhold_in_library();
+    else
+        smpk_context_unhold();
 }
 
 /* For the calls that set a signal mask of their own while they wait. */
@@ -83,9 +91,9 @@ static const sigset_t *with_tick(const sigset_t *mask, sigset_t *copy)
         if (!in_kernel_thread())                        \
             return next arguments;                      \
                                                         \
-        uint64_t blocked = begin_call();                \
+        struct before_call before = begin_call();       \
         type result = next arguments;                   \
-        end_call(blocked);                              \
+        end_call(before);                               \
         return result;                                  \
     }
 
@@ -148,6 +156,8 @@ static int set_mask(__typeof__(sigprocmask) *next, int how, const sigset_t *set,
 
     sigset_t allowed = *set;
     sigdelset(&allowed, TICK_SIGNAL);
+    if (smpk_place_is_handler(host_sigmask(SIG_BLOCK, 0)))
+        return next(how, &allowed, old); /* the handler's return undoes this */
     smpk_context_hold();
     int result = next(how, &allowed, old);
     smpk_hal_current->blocked_signals = host_sigmask(SIG_BLOCK, 0);

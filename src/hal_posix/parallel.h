@@ -22,10 +22,10 @@ struct cpu_thread {
     bool has_timer;
     volatile bool timer_is_armed;
     int64_t next_tick;
-    volatile uintptr_t awaited_lock; /* a host lock that it was last seen waiting for */
-    unsigned lock_ticks;             /* for how long */
+    uintptr_t awaited_lock; /* a host lock that it was last seen waiting for */
+    unsigned lock_ticks;    /* for how long */
     int64_t lock_seen_at;
-    volatile int64_t last_safe; /* when it was last caught outside the library */
+    volatile int64_t last_safe; /* when last caught outside the library, or waiting for a lock */
     unsigned odd_mask_ticks;
     unsigned stop_tries;
     atomic_bool is_reading; /* last seen blocked in the read of a library call */

@@ -78,6 +78,11 @@ bool smpk_place_is_system(uintptr_t pc)
     return false;
 }
 
+bool smpk_place_is_handler(uint64_t blocked)
+{
+    return (blocked & ~smpk_hal_current->blocked_signals) != 0;
+}
+
 /* The start of the function that holds `pc`, or NULL. It only searches a table. */
 static void *function_at(uintptr_t pc)
 {

@@ -14,6 +14,12 @@ bool smpk_place_is_system(uintptr_t pc);
 
 bool smpk_place_is_libc(uintptr_t pc);
 
+/*
+ * Whether a kernel thread with these signals blocked is in one of the program's handlers, which may
+ * have interrupted anything. The sign is that more are blocked than the thread asked for.
+ */
+bool smpk_place_is_handler(uint64_t blocked);
+
 /* In the handler: whether the thread is in program code, or in a call that can hold no lock. */
 bool smpk_place_is_safe(const ucontext_t *context);
 

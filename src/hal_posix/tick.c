@@ -6,6 +6,7 @@
 #include "debugger.h"
 #include "host.h"
 #include "host_clock.h"
+#include "host_lock.h"
 #include "parallel.h"
 #include "place.h"
 #include "run.h"
@@ -20,9 +21,8 @@ enum {
     ODD_MASK_PATIENCE = 20,
     HOLD_PATIENCE = 20,
     STOP_RETRIES = 200,
+    STOP_LOCK_PATIENCE = STOP_RETRIES + 100,
 };
-
-enum { HOST_LOCK_CONTENDED = 2 }; /* the value on which glibc's locks wait */
 
 static struct borrowed_signal borrowed;
 
@@ -47,6 +47,7 @@ void smpk_tick_resume(unsigned cpu)
 {
     struct cpu_thread *thread = &smpk_cpu_threads[cpu];
 
+    thread->awaited_lock = 0;
     if (!thread->timer_is_armed) {
         int64_t now = smpk_host_clock_now();
 
@@ -109,17 +110,15 @@ static bool is_ours(struct cpu_thread *thread, const siginfo_t *info)
     return ours;
 }
 
-/*
- * More signals are blocked than the thread asked for: it is in one of the program's handlers, which
- * may have interrupted anything. If that lasts, it has jumped out and the mask is simply its own.
- */
+/* If a handler seems to last, the thread has jumped out of it, and the mask is simply its own. */
 static bool is_in_program_handler(struct cpu_thread *thread, struct hal_context *self,
                                   const ucontext_t *context, bool ticked)
 {
     uint64_t blocked = *(const uint64_t *)&context->uc_sigmask;
+    bool is_odd = smpk_place_is_handler(blocked);
 
-    thread->odd_mask_ticks = blocked & ~self->blocked_signals ? thread->odd_mask_ticks + ticked : 0;
-    if ((blocked & ~self->blocked_signals) && thread->odd_mask_ticks < ODD_MASK_PATIENCE)
+    thread->odd_mask_ticks = is_odd ? thread->odd_mask_ticks + ticked : 0;
+    if (is_odd && thread->odd_mask_ticks < ODD_MASK_PATIENCE)
         return true;
     self->blocked_signals = blocked;
     return false;
@@ -127,19 +126,16 @@ static bool is_in_program_handler(struct cpu_thread *thread, struct hal_context 
 
 /*
  * A host lock's holder is nearly always running, in the library on another CPU, where it leaves its
- * own tick pending. But it may have been switched out in a callback, or in a long hold.
+ * own tick pending. So each other CPU must have been seen doing something else during this wait.
  */
 static bool holder_is_switched_out(const struct cpu_thread *thread)
 {
     if (thread->lock_ticks < 2 || thread->lock_ticks >= LOCK_PATIENCE)
         return thread->lock_ticks >= LOCK_PATIENCE;
-    for (unsigned cpu = 0; cpu < smpk_this_run.config.cpus; cpu++) {
-        const struct cpu_thread *other = &smpk_cpu_threads[cpu];
-
-        if (!other->awaited_lock && !(smpk_host_cpus[cpu].pending & CPU_ASLEEP) &&
-            other->last_safe < thread->lock_seen_at)
+    for (unsigned cpu = 0; cpu < smpk_this_run.config.cpus; cpu++)
+        if (!(smpk_host_cpus[cpu].pending & CPU_ASLEEP) &&
+            smpk_cpu_threads[cpu].last_safe < thread->lock_seen_at)
             return false;
-    }
     return true;
 }
 
@@ -150,8 +146,7 @@ static bool is_held(const struct hal_context *self)
 }
 
 /* Serves the interrupts from inside the handler, whose frame keeps all the thread's registers. */
-static void interrupt_thread(struct hal_context *self, ucontext_t *context,
-                             const atomic_int *host_lock)
+static void interrupt_thread(struct hal_context *self, ucontext_t *context, bool waits_for_lock)
 {
     const struct host_cpu *cpu = self->cpu;
 
@@ -160,11 +155,11 @@ static void interrupt_thread(struct hal_context *self, ucontext_t *context,
     host_sigmask(SIG_SETMASK, self->blocked_signals);
 
     /* Back in the system call, it would keep this CPU from a less urgent holder. */
-    while (host_lock && *host_lock == HOST_LOCK_CONTENDED)
-        smpk_cpu_wait_for_host_lock();
+    if (waits_for_lock)
+        smpk_host_lock_sleep(context);
     for (;;) {
         smpk_cpu_take_interrupts();
-        if (!host_lock && !self->holds && smpk_thread_must_exit(self)) {
+        if (!waits_for_lock && !self->holds && smpk_thread_must_exit(self)) {
             smpk_hal_restore(false);
             smpk_thread_cancelled();
         }
@@ -182,17 +177,20 @@ static void interrupt_thread(struct hal_context *self, ucontext_t *context,
     self->masked = false;
 }
 
-static void stop_thread(struct cpu_thread *thread, struct hal_context *self, ucontext_t *context)
+static void stop_thread(struct cpu_thread *thread, struct hal_context *self, ucontext_t *context,
+                        bool ticked)
 {
     uintptr_t arguments[2];
 
     /* The kernel's own code sees the stop by itself, but a critical section may never end. */
     bool in_kernel = self->masked && (!process_of(self)->critical_depth || self->wants_lock);
 
-    if (!in_kernel && !is_held(self)) {
+    if (!in_kernel && !is_held(self) && !is_in_program_handler(thread, self, context, ticked)) {
         long call = arch_restarted_syscall(context, arguments);
 
-        if (smpk_place_is_safe(context))
+        /* The holder of a lock may have been stopped first. */
+        if (smpk_place_is_safe(context) ||
+            (thread->stop_tries >= STOP_LOCK_PATIENCE && smpk_host_lock_awaited(context)))
             smpk_cpu_leave();
         if (call >= 0 || thread->stop_tries >= STOP_RETRIES)
             thread->is_reading = smpk_place_evict_on_return(context) && call == SYS_read;
@@ -206,11 +204,7 @@ static void preempt_thread(struct cpu_thread *thread, struct hal_context *self, 
     uintptr_t arguments[2];
     bool in_library = smpk_place_is_system(arch_pc(context));
     long call = in_library ? arch_restarted_syscall(context, arguments) : -1;
-
-    /* Only glibc's: ASan's allocator has state that belongs to the CPU, and must not be left. */
-    bool waits_for_lock = call == SYS_futex && arguments[1] == FUTEX_WAIT_PRIVATE &&
-                          smpk_place_is_libc(arch_pc(context));
-    uintptr_t lock = waits_for_lock ? arguments[0] : 0;
+    uintptr_t lock = smpk_host_lock_awaited(context);
 
     if (!lock || lock != thread->awaited_lock) {
         thread->lock_ticks = 0;
@@ -218,6 +212,8 @@ static void preempt_thread(struct cpu_thread *thread, struct hal_context *self, 
     }
     thread->lock_ticks += lock && ticked;
     thread->awaited_lock = lock;
+    if (lock)
+        thread->last_safe = now;
 
     bool in_handler = is_in_program_handler(thread, self, context, ticked);
     bool sleeps = lock && !in_handler && holder_is_switched_out(thread);
@@ -226,9 +222,9 @@ static void preempt_thread(struct cpu_thread *thread, struct hal_context *self, 
         thread->awaited_lock = 0;
         thread->last_safe = now;
         arm_for_tick(thread, now);
-        interrupt_thread(self, context, sleeps ? (const atomic_int *)lock : NULL);
-    } else if (call >= 0 || in_handler ||
-               (self->cpu->pending == CAUSE_TICK && !smpk_sched_has_ready())) {
+        interrupt_thread(self, context, sleeps);
+    } else if (call >= 0 ||
+               (self->cpu->pending == CAUSE_TICK && (in_handler || !smpk_sched_has_ready()))) {
         arm_for_tick(thread, now); /* hurrying would gain nothing */
     } else {
         arm(thread, RETRY_NS);
@@ -266,7 +262,7 @@ static void on_signal(int signal, siginfo_t *info, void *context)
     if (arch_is_breakpoint(arch_pc(context)))
         arm(thread, STEPPING_NS); /* a debugger is stepping here, and would lose the thread */
     else if (context_is_kernel_thread(self) && smpk_this_run.stopping)
-        stop_thread(thread, self, context);
+        stop_thread(thread, self, context, ticked);
     else if (context_is_kernel_thread(self) && !self->masked && *pending)
         preempt_thread(thread, self, context, now, ticked);
     else

@@ -8,11 +8,14 @@ target_compile_definitions(test_stacks PRIVATE SMPK_MAX_PROCS=${SMPK_MAX_PROCS})
 # These have the host's own threads too, so they take cmocka's library but not the plain names.
 add_library(cmocka_without_names INTERFACE)
 target_link_libraries(cmocka_without_names INTERFACE $<LINK_ONLY:smpkernel::cmocka>)
-foreach(name IN ITEMS host_calls refusals)
+foreach(name IN ITEMS host_calls host_locks refusals signals)
     smpk_test_program(test_${name} smpkernel test_${name}.c)
     target_link_libraries(test_${name} PRIVATE cmocka_without_names)
+endforeach()
+foreach(name IN ITEMS host_calls host_locks refusals)
     smpk_test(host.${name} test_${name})
 endforeach()
+smpk_test(host.signals test_signals CPUS 1)
 target_link_options(test_refusals PRIVATE
     LINKER:--wrap=calloc,--wrap=mmap,--wrap=mprotect,--wrap=pthread_create)
 

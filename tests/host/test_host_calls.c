@@ -126,10 +126,15 @@ static void *raise_signals(void *unused)
 {
     smpk_usleep(WAIT_MS * 1000);
     raise(SIGUSR1);
-    raise(SIGURG);
     kill(getpid(), SIGUSR2);
     for (int64_t until = host_ms() + WAIT_MS; !caught[SIGUSR2] || host_ms() < until;)
         continue;
+    return unused;
+}
+
+static void *raise_urgent(void *unused)
+{
+    raise(SIGURG);
     return unused;
 }
 
@@ -142,6 +147,11 @@ static void the_programs_handlers_get_their_signals_and_no_others(void **state)
     for (int i = 0; i < 5; i++)
         signal(signals[i], count_signal);
     assert_int_equal(smpk_run(NULL, raise_signals, NULL), SMPK_OK);
+
+    /* With no tick, since Linux would merge the two signals if they met. */
+    assert_int_equal(
+        smpk_run(&(struct smpk_config){.cpus = 1, .tick_us = UINT32_MAX}, raise_urgent, NULL),
+        SMPK_OK);
     for (int i = 0; i < 5; i++) {
         assert_int_equal(caught[signals[i]], i < 3);
         sigaction(signals[i], NULL, &after);

@@ -67,6 +67,34 @@ static void a_refused_timer_fails_the_run(void **state)
     assert_output_starts("smpk: failed: the host refused a timer");
 }
 
+static int explore_with_few_descriptors(void)
+{
+    struct rlimit limit;
+    bool ran = false;
+
+    getrlimit(RLIMIT_NOFILE, &limit);
+    for (limit.rlim_cur = 3; !ran; limit.rlim_cur++) {
+        setrlimit(RLIMIT_NOFILE, &limit);
+
+        enum smpk_result result =
+            smpk_explore(&(struct smpk_config){.in_process = true}, 1, note_run, &ran, NULL);
+        if (result != (ran ? SMPK_OK : SMPK_FAILED))
+            return 1;
+    }
+    return printf("stdout is open\n") < 0 || fprintf(stderr, "stderr is open\n") < 0;
+}
+
+static void an_exploration_short_of_descriptors_leaves_the_streams_open(void **state)
+{
+    (void)state;
+    if (under_valgrind())
+        skip(); /* it only pretends to lower the limit */
+    assert_int_equal(run_child(explore_with_few_descriptors), 0);
+    assert_output_starts("smpk: failed: the host refused a process or a file for exploring");
+    assert_output_has("stdout is open");
+    assert_output_has("stderr is open");
+}
+
 static void refusals_in_a_run_are_errors(void **state)
 {
     smpk_pthread_t thread;
@@ -99,6 +127,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_refusal_at_the_start_fails_the_run),
         cmocka_unit_test(a_refused_timer_fails_the_run),
+        cmocka_unit_test(an_exploration_short_of_descriptors_leaves_the_streams_open),
         smpk_unit_test(refusals_in_a_run_are_errors),
     };
 

@@ -154,7 +154,10 @@ static void assert_wait_ends_in(const struct smpk_config *config, void (*first)(
 {
     step = first;
     assert_int_equal(run_captured(config, wait_for_interrupt, NULL), result);
-    assert_output_starts(result == SMPK_DEADLOCK ? "smpk: deadlock" : "");
+    if (result == SMPK_DEADLOCK)
+        assert_output_starts("smpk: deadlock");
+    else
+        assert_string_equal(output, "");
 }
 
 static void with_a_seed_only_a_scheduled_interrupt_can_wake_a_thread(void **state)
@@ -304,6 +307,33 @@ static void a_device_may_raise_while_runs_start_and_end(void **state)
     }
 }
 
+/* The line has no handler, or the other CPU would wait for the section to end. */
+static void *raise_in_section(void *raising)
+{
+    smpk_critical_enter();
+    *(atomic_bool *)raising = true;
+    for (;;)
+        smpk_irq_raise(LINE);
+    return NULL;
+}
+
+static void *return_amid_raises(void *raising)
+{
+    smpk_pthread_create(&thread, NULL, raise_in_section, raising);
+    while (!*(atomic_bool *)raising)
+        continue;
+    return NULL;
+}
+
+static void a_run_may_end_in_the_middle_of_a_raise(void **state)
+{
+    struct smpk_config config = {.mode = SMPK_MODE_PARALLEL, .cpus = 2};
+
+    (void)state;
+    for (int round = 0; round < (under_valgrind() ? 3 : 100); round++)
+        assert_int_equal(smpk_run(&config, return_amid_raises, &(atomic_bool){false}), SMPK_OK);
+}
+
 static void *leave_everything_pending(void *unused)
 {
     prepare(exit_thread);
@@ -335,6 +365,7 @@ int main(void)
         cmocka_unit_test(a_cycle_of_owners_is_reported_while_interrupts_keep_coming),
         cmocka_unit_test(a_host_thread_may_be_the_device_for_as_long_as_it_lives),
         cmocka_unit_test(a_raise_is_refused_outside_a_run_and_from_a_host_thread_with_a_seed),
+        cmocka_unit_test(a_run_may_end_in_the_middle_of_a_raise),
         cmocka_unit_test(nothing_is_left_for_the_next_run),
         cmocka_unit_test(a_device_may_raise_while_runs_start_and_end),
     };

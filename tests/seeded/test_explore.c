@@ -69,6 +69,21 @@ static void the_caller_survives_a_schedule_in_process(void **state)
     }
 }
 
+static bool has_exited;
+
+static void note_exit(void)
+{
+    has_exited = true;
+}
+
+static void a_schedules_exit_leaves_the_callers_atexit_handlers_alone(void **state)
+{
+    assert_all_pass(count_run);
+    assert_ok(atexit(note_exit));
+    assert_int_equal(smpk_explore(&in_process, 9, end_third_run, state, NULL), SMPK_FAILED);
+    assert_false(has_exited);
+}
+
 static void bad_requests_are_refused(void **state)
 {
     struct smpk_config parallel = {.mode = SMPK_MODE_PARALLEL}, last = {.seed = UINT64_MAX};
@@ -272,6 +287,7 @@ int main(void)
         cmocka_unit_test(isolated_schedules_start_from_the_same_state),
         cmocka_unit_test(in_process_schedules_each_run_once_here),
         cmocka_unit_test(the_caller_survives_a_schedule_in_process),
+        cmocka_unit_test(a_schedules_exit_leaves_the_callers_atexit_handlers_alone),
         cmocka_unit_test(bad_requests_are_refused),
         cmocka_unit_test(time_jumps_when_all_wait),
         cmocka_unit_test(delays_do_not_add_up),

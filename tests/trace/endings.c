@@ -13,10 +13,11 @@ static sem_t never, started;
 static int *volatile nowhere;
 static void *volatile kept;
 
+/* Too little to push the last words out of the trace, however slow the ending. */
 static void *chatter(void *unused)
 {
     sem_post(&started);
-    for (;;) {
+    for (int i = 0; i < 3000; i++) {
         usleep(20);
         smpk_mark("chatter");
     }

@@ -114,6 +114,11 @@ static inline long arch_restarted_syscall(const ucontext_t *context, uintptr_t a
     return at_svc ? (long)context->uc_mcontext.regs[8] : -1;
 }
 
+static inline uintptr_t arch_third_argument(const ucontext_t *context)
+{
+    return context->uc_mcontext.regs[2];
+}
+
 static inline bool arch_is_breakpoint(uintptr_t address)
 {
     return *(const uint32_t *)address == 0xD4200000;

@@ -129,6 +129,11 @@ static inline long arch_restarted_syscall(const ucontext_t *context, uintptr_t a
     return code[0] == 0x0F && code[1] == 0x05 ? context->uc_mcontext.gregs[REG_RAX] : -1;
 }
 
+static inline uintptr_t arch_third_argument(const ucontext_t *context)
+{
+    return (uintptr_t)context->uc_mcontext.gregs[REG_RDX];
+}
+
 static inline bool arch_is_breakpoint(uintptr_t address)
 {
     return *(const unsigned char *)address == 0xCC;

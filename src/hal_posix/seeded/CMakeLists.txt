@@ -1,5 +1,5 @@
 target_sources(smpkernel PRIVATE
-    explore.c history.c machine.c search.c sites.c source.c strategy.c trial.c watchdog.c)
+    capture.c explore.c history.c machine.c search.c sites.c source.c strategy.c trial.c watchdog.c)
 
 # Through -Wp, the compiler instruments the code, but its driver does not link a sanitizer's runtime.
 # gcc warns that its own runtime ignores fences, and clang does not know that warning.

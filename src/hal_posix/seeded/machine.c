@@ -15,6 +15,9 @@
 #include "kernel/report.h"
 #include "watchdog.h"
 
+#include <pthread.h>
+#include <sys/single_threaded.h>
+
 #define START_NS (1000 * (int64_t)NS_PER_SECOND)
 #define EPOCH_NS (1577836800 * (int64_t)NS_PER_SECOND - START_NS) /* runs begin as 2020 does */
 #define END_OF_TIME (NEVER - (INT64_C(1) << 52)) /* leaves room to add some ticks */
@@ -372,6 +375,24 @@ static void reset(const struct smpk_config *config)
     }
 }
 
+static void *end_at_once(void *unused)
+{
+    return unused;
+}
+
+/* Until a process has had a second thread, shared_ptr and static initialisers use no atomics. */
+int smpk_seeded_announce_threads(void)
+{
+    extern void __gxx_personality_v0(void) __attribute__((weak));
+    pthread_t thread;
+
+    if (!__gxx_personality_v0 || !__libc_single_threaded)
+        return 0;
+
+    int error = pthread_create(&thread, NULL, end_at_once, NULL);
+    return error ? error : pthread_join(thread, NULL);
+}
+
 static bool run(void)
 {
     struct hal_context *home = smpk_context_make_home(&smpk_host_cpus[0]);
@@ -381,8 +402,10 @@ static bool run(void)
     reset(&smpk_this_run.config);
     smpk_hal_seeded = true;
 
-    int error = smpk_watchdog_start();
+    int error = smpk_seeded_announce_threads();
     if (error)
+        smpk_run_refused("a thread", error);
+    else if ((error = smpk_watchdog_start()) != 0)
         smpk_run_refused("a timer for the watchdog", error);
     else if (smpk_cpu_boot())
         smpk_cpu_run(0);

@@ -7,6 +7,9 @@
 
 extern const struct mode smpk_seeded_mode;
 
+/* Before a run: has C++ code expect several threads. Returns 0 or an errno. */
+int smpk_seeded_announce_threads(void);
+
 /* Time passes, other CPUs may run, and interrupts are taken. `site` is in the program's code. */
 void smpk_seeded_step(enum step_kind kind, const void *site);
 

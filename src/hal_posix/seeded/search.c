@@ -67,13 +67,15 @@ static void end_progress(const struct progress *progress)
 static struct finding search_in_process(const struct run *request)
 {
     struct finding finding = {0};
+    int own_stderr = -1;
 
     finding.outcome.error = smpk_capture_open(&finding.capture);
+    if (!finding.outcome.error)
+        finding.outcome.error = smpk_trial_begin_in_process(request, &finding.capture, &own_stderr);
     if (finding.outcome.error)
         return finding;
 
-    struct progress progress =
-        begin_progress(smpk_trial_begin_in_process(request, &finding.capture));
+    struct progress progress = begin_progress(own_stderr);
     for (uint64_t schedule = 0; schedule < request->schedules && !finding.seed; schedule++) {
         uint64_t seed = request->config.seed + schedule;
 

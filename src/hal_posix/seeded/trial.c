@@ -8,6 +8,7 @@
 #include "hal_posix/tls.h"
 #include "hal_posix/trace/trace.h"
 #include "history.h"
+#include "machine.h"
 #include "watchdog.h"
 
 #include <stdio.h>
@@ -17,61 +18,7 @@
 #include <sys/resource.h>
 #include <sys/wait.h>
 
-/* Out of the way of the standard streams, even if one is closed, and of a program that dups. */
-enum { FIRST_PRIVATE_FD = 100 };
-
 enum { STOCKED_THREADS = 4 };
-
-/* These two return a descriptor, or minus an errno. */
-static int private_copy(int fd)
-{
-    long copy = arch_syscall(SYS_fcntl, fd, F_DUPFD_CLOEXEC, FIRST_PRIVATE_FD, 0);
-
-    if (copy < 0)
-        copy = arch_syscall(SYS_fcntl, fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1, 0);
-    return (int)copy;
-}
-
-static int memory_file(void)
-{
-    int first = (int)arch_syscall(SYS_memfd_create, (long)"smpk", MFD_CLOEXEC, 0, 0);
-
-    if (first < 0)
-        return first;
-
-    int fd = private_copy(first);
-    host_close(first);
-    return fd;
-}
-
-int smpk_capture_open(struct capture *capture)
-{
-    capture->output = memory_file();
-    capture->report = capture->output < 0 ? capture->output : memory_file();
-    return capture->report < 0 ? -capture->report : 0;
-}
-
-void smpk_capture_close(struct capture *capture)
-{
-    if (capture->output >= 0)
-        host_close(capture->output);
-    if (capture->report >= 0)
-        host_close(capture->report);
-}
-
-static void redirect_output(const struct capture *capture)
-{
-    host_dup2(capture->output, STDOUT_FILENO);
-    host_dup2(capture->output, STDERR_FILENO);
-}
-
-/* The report needs no emptying: the first schedule to write one is the last. */
-static void forget_output(const struct capture *capture)
-{
-    if (host_seek(capture->output, 0, SEEK_CUR) > 0 &&
-        arch_syscall(SYS_ftruncate, capture->output, 0, 0, 0) == 0)
-        host_seek(capture->output, 0, SEEK_SET);
-}
 
 void *smpk_shared_memory(size_t size)
 {
@@ -135,6 +82,7 @@ static void stock_up(unsigned cpus)
     struct host_stack stacks[NUM_CPUS + STOCKED_THREADS] = {0};
 
     smpk_hal_self();
+    smpk_seeded_announce_threads();
     smpk_tls_stock(cpus + STOCKED_THREADS);
     for (unsigned i = 0; i < cpus + STOCKED_THREADS; i++)
         smpk_stack_provide(&stacks[i], NULL, i < cpus ? IDLE_STACK_SIZE : DEFAULT_STACK_SIZE);
@@ -152,7 +100,7 @@ pid_t smpk_trial_fork_nursery(const struct run *request, const struct capture *c
     die_with(parent);
     nursery.id = host_process_id();
     detach_input();
-    redirect_output(capture);
+    smpk_capture_redirect(capture);
     setvbuf(stdout, NULL, _IONBF, 0); /* so that a crash loses nothing */
     setrlimit(RLIMIT_CORE, &(struct rlimit){0});
 
@@ -187,7 +135,7 @@ void smpk_trial_isolated(const struct run *request, uint64_t seed, const struct 
                          struct outcome *outcome)
 {
     *outcome = (struct outcome){0};
-    forget_output(capture);
+    smpk_capture_forget_output(capture);
     if (nursery.input_start >= 0)
         host_seek(STDIN_FILENO, nursery.input_start, SEEK_SET);
 
@@ -208,8 +156,8 @@ void smpk_trial_isolated(const struct run *request, uint64_t seed, const struct 
 /* In the calling process */
 
 static struct {
-    int output, errors; /* the caller's own descriptors */
-    pid_t id;           /* 0 if no exploration is under way */
+    struct saved_streams streams;
+    pid_t id; /* 0 if no exploration is under way */
     bool catches_exit;
 } caller;
 
@@ -224,28 +172,25 @@ static void catch_exit(int status, void *unused)
     }
 }
 
-int smpk_trial_begin_in_process(const struct run *request, const struct capture *capture)
+int smpk_trial_begin_in_process(const struct run *request, const struct capture *capture,
+                                int *own_stderr)
 {
-    caller.id = host_process_id();
-    caller.output = private_copy(STDOUT_FILENO);
-    caller.errors = private_copy(STDERR_FILENO);
-    redirect_output(capture);
-    smpk_run_borrow_signals(request);
-    return caller.errors;
-}
+    int error = smpk_streams_save(&caller.streams);
 
-static void restore_stream(int saved, int fd)
-{
-    if (saved >= 0)
-        host_dup2(saved, fd);
-    host_close(saved >= 0 ? saved : fd);
+    if (error)
+        return error;
+    *own_stderr = caller.streams.errors;
+    caller.id = host_process_id();
+    caller.catches_exit = false; /* the program may have registered handlers since */
+    smpk_capture_redirect(capture);
+    smpk_run_borrow_signals(request);
+    return 0;
 }
 
 void smpk_trial_end_in_process(const struct run *request)
 {
     smpk_run_return_signals(request);
-    restore_stream(caller.output, STDOUT_FILENO);
-    restore_stream(caller.errors, STDERR_FILENO);
+    smpk_streams_restore(&caller.streams);
     caller.id = 0;
 }
 
@@ -257,7 +202,7 @@ void smpk_trial_in_process(const struct run *request, uint64_t seed, const struc
     if (!caller.catches_exit)
         caller.catches_exit = NEXT_DEFINITION(on_exit)(catch_exit, NULL) == 0;
     surviving.survives_faults = true;
-    forget_output(capture);
+    smpk_capture_forget_output(capture);
     run_seed(&surviving, seed, capture, outcome);
     fflush(stdout);
     fflush(stderr);

@@ -2,13 +2,8 @@
 #ifndef SMPK_SEEDED_TRIAL_H
 #define SMPK_SEEDED_TRIAL_H
 
+#include "capture.h"
 #include "hal_posix/run.h"
-
-/* Files in memory, which forked processes share. */
-struct capture {
-    int output; /* the program's stdout and stderr */
-    int report; /* what the kernel prints */
-};
 
 /* How a schedule ended. An isolated one needs this in shared memory. */
 struct outcome {
@@ -24,10 +19,6 @@ static inline bool outcome_is_failure(const struct outcome *outcome)
     return outcome->result || outcome->status || outcome->signal || outcome->error;
 }
 
-/* Returns 0 or an errno. The capture is to be closed either way. */
-int smpk_capture_open(struct capture *capture);
-void smpk_capture_close(struct capture *capture);
-
 /* Zeroed memory that forked processes share, or NULL. munmap frees it. */
 void *smpk_shared_memory(size_t size);
 
@@ -38,8 +29,9 @@ pid_t smpk_trial_fork_nursery(const struct run *request, const struct capture *c
 void smpk_trial_isolated(const struct run *request, uint64_t seed, const struct capture *capture,
                          struct outcome *outcome);
 
-/* Around any number of trials in the calling process. The first returns the user's own stderr. */
-int smpk_trial_begin_in_process(const struct run *request, const struct capture *capture);
+/* Around any number of trials in the calling process. The first returns 0 or an errno. */
+int smpk_trial_begin_in_process(const struct run *request, const struct capture *capture,
+                                int *own_stderr);
 void smpk_trial_end_in_process(const struct run *request);
 
 void smpk_trial_in_process(const struct run *request, uint64_t seed, const struct capture *capture,

@@ -6,6 +6,7 @@
 
 #include "hal_posix/context.h"
 #include "hal_posix/host.h"
+#include "hal_posix/host_lock.h"
 #include "hal_posix/place.h"
 #include "hal_posix/run.h"
 #include "kernel/report.h"
@@ -31,26 +32,11 @@ static int64_t cpu_time(void)
     return host_cpu_time(CLOCK_THREAD_CPUTIME_ID);
 }
 
-/* The word of the C library's lock that the thread is blocked on, or NULL. */
-static const volatile int *awaited_lock(const ucontext_t *context)
+static void let_holder_run(struct hal_context *self, const ucontext_t *context)
 {
-    uintptr_t arguments[2];
-    bool waits = smpk_place_is_system(arch_pc(context)) &&
-                 arch_restarted_syscall(context, arguments) == SYS_futex &&
-                 arguments[1] == FUTEX_WAIT_PRIVATE;
-
-    return waits ? (const volatile int *)arguments[0] : NULL;
-}
-
-/* The holder was switched out in a callback, or has blocked under flockfile. */
-static void let_holder_run(struct hal_context *self, const volatile int *lock)
-{
-    enum { CONTENDED = 2 };
-
     self->masked = true;
     host_sigmask(SIG_SETMASK, self->blocked_signals);
-    while (*lock == CONTENDED)
-        smpk_cpu_wait_for_host_lock();
+    smpk_host_lock_sleep(context);
     self->masked = false;
 }
 
@@ -116,8 +102,8 @@ static void on_signal(int signal, siginfo_t *info, void *context)
         watchdog.progress = smpk_seeded_progress();
         watchdog.still_since = 0;
     } else if (context_is_kernel_thread(self) && !smpk_hardware_mutex_is_mine()) {
-        if (!self->masked && awaited_lock(context))
-            let_holder_run(self, awaited_lock(context));
+        if (!self->masked && smpk_host_lock_awaited(context))
+            let_holder_run(self, context);
         else if (watchdog.still_since)
             check_for_loop(self, context);
         else
