@@ -86,18 +86,28 @@ static void *read_a_byte(void *unused)
     return unused;
 }
 
+static void *is_input_free(void *unused)
+{
+    (void)unused;
+    if (ftrylockfile(stdin))
+        return NULL;
+    funlockfile(stdin);
+    return stdin;
+}
+
 static void test_a_reader_gives_up_the_stream(void)
 {
-    pthread_t victim = start_joinable(read_a_byte, NULL);
+    /* This is the first use of stdio. A try that meets its setting up must still only try. */
+    __malloc_lock(_REENT);
+    pthread_t victim = start_until_blocked(read_a_byte, NULL);
+    pthread_t trier = start_until_blocked(is_input_free, NULL);
+    __malloc_unlock(_REENT);
+    result_of(trier);
 
-    while (ftrylockfile(stdin) == 0) {
-        funlockfile(stdin);
+    while (is_input_free(NULL))
         sleep(1);
-    }
     kill_and_join(victim);
-    CHECK(!went_on);
-    EQUAL(ftrylockfile(stdin), 0);
-    funlockfile(stdin);
+    CHECK(!went_on && is_input_free(NULL));
 }
 
 static void *wait_with_a_stream(void *unused)

@@ -119,11 +119,13 @@ HOOK(release, release);
 
 /* newlib declares the next three, but leaves them out. */
 
-/* fileno sets the standard streams up. Only the stream of the interrupt handlers has no lock. */
+void __sinit(struct _reent *reent);
+
+/* Like any stdio call, this sets the standard streams up. Only the handlers' has no lock then. */
 static bool has_lock(FILE *stream)
 {
-    if (!stream->_lock)
-        fileno(stream);
+    if (!_REENT->__sdidinit)
+        __sinit(_REENT);
     return stream->_lock != NULL;
 }
 
