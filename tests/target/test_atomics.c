@@ -104,12 +104,34 @@ static void flags_exclude(void **state)
     assert_int_equal(guarded[1], TOTAL);
 }
 
+#define EXPECT_UPDATE(type, operation, result)                                       \
+    do {                                                                             \
+        type object = 0xC;                                                           \
+                                                                                     \
+        assert_int_equal(__atomic_##operation(&object, 0xA, __ATOMIC_SEQ_CST), 0xC); \
+        assert_int_equal(object, (type)(result));                                    \
+    } while (0)
+
+/* Every size comes from one definition. */
+static void each_operation_gives_the_old_value_and_leaves_the_new(void **state)
+{
+    (void)state;
+    EXPECT_UPDATE(uint8_t, exchange_n, 0xA);
+    EXPECT_UPDATE(uint16_t, fetch_add, 0x16);
+    EXPECT_UPDATE(uint32_t, fetch_sub, 0x2);
+    EXPECT_UPDATE(uint64_t, fetch_and, 0x8);
+    EXPECT_UPDATE(uint8_t, fetch_or, 0xE);
+    EXPECT_UPDATE(uint16_t, fetch_xor, 0x6);
+    EXPECT_UPDATE(uint64_t, fetch_nand, ~0x8);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         smpk_unit_test(no_update_is_lost),
         smpk_unit_test(compare_and_swap_has_one_winner),
         smpk_unit_test(flags_exclude),
+        smpk_unit_test(each_operation_gives_the_old_value_and_leaves_the_new),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,4 +1,5 @@
 /* Every register, and the carry, survives preemption and migration. */
+#include "spare_timer.h"
 #include "team.h"
 
 enum { HOLDERS = 2, ROUNDS = 8 };
@@ -93,9 +94,35 @@ static void registers_survive_preemption_and_migration(void **state)
         hold_and_move(round * 3);
 }
 
+static _Thread_local volatile int own_variable = 7;
+
+static void release_holder(void *hold)
+{
+    stop_timer();
+    assert_int_equal(own_variable, 7);
+    ((struct hold *)hold)->keep_holding = false;
+}
+
+/* Compiled code finds a thread's variables through r20, which the holder has overwritten. */
+static void a_handler_does_not_depend_on_the_registers_that_it_finds(void **state)
+{
+    struct hold hold = {.wanted[20] = 0xDEAD0001, .keep_holding = true};
+
+    (void)state;
+    need_spare_timer();
+    assert_ok(smpk_irq_attach(SPARE_TIMER_IRQ, release_holder, &hold));
+    start_timer_once(10000);
+    hold_registers(&hold);
+    assert_int_equal(hold.found[20], hold.wanted[20]);
+    assert_ok(smpk_irq_attach(SPARE_TIMER_IRQ, NULL, NULL));
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {one_cpu_test(registers_survive_preemption_and_migration)};
+    const struct CMUnitTest tests[] = {
+        one_cpu_test(registers_survive_preemption_and_migration),
+        one_cpu_test(a_handler_does_not_depend_on_the_registers_that_it_finds),
+    };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
