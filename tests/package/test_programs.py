@@ -44,4 +44,4 @@ class Programs(Case):
         program = self.build("googletest.cpp", "smpkernel", under_test, *flags("gtest_main"),
                              compiler="g++")
         for cpus in "1", "4":
-            self.assertIn("[  PASSED  ] 3 tests", run(program, SMPK_CPUS=cpus).stdout)
+            self.assertIn("[  PASSED  ] 4 tests", run(program, SMPK_CPUS=cpus).stdout)

@@ -51,6 +51,22 @@ void *use_thread_local(void *)
     return nullptr;
 }
 
+int initialisations;
+
+int initialise()
+{
+    smpk_usleep(1000);
+    return ++initialisations;
+}
+
+template <smpk_mode> void *use_static(void *)
+{
+    static int number = initialise();
+
+    EXPECT_EQ(number, initialisations);
+    return nullptr;
+}
+
 template <void *(*entry)(void *)> void *in_six_threads(void *)
 {
     smpk_pthread_t threads[6];
@@ -63,6 +79,17 @@ template <void *(*entry)(void *)> void *in_six_threads(void *)
 }
 
 } // namespace
+
+/* First, while the process has never had a second host thread. */
+TEST(Kernel, ThreadsWaitForAStaticInitialiser)
+{
+    smpk_config config = {};
+
+    config.mode = SMPK_MODE_SEEDED;
+    EXPECT_EQ(smpk_run(&config, in_six_threads<use_static<SMPK_MODE_SEEDED>>, nullptr), SMPK_OK);
+    EXPECT_EQ(smpk_run(nullptr, in_six_threads<use_static<SMPK_MODE_DEFAULT>>, nullptr), SMPK_OK);
+    EXPECT_EQ(initialisations, 2);
+}
 
 TEST(Kernel, RunsCodeWrittenWithThePlainNames)
 {
