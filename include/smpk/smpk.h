@@ -56,7 +56,7 @@ int smpk_irq_enable(unsigned irq);
 int smpk_irq_disable(unsigned irq);
 int smpk_irq_route(unsigned irq, uint32_t cpu_mask);
 
-/* On the host. A host thread may raise a line in parallel mode only. */
+/* On the host. A host thread or a signal handler may raise a line, in parallel mode only. */
 int smpk_irq_raise(unsigned irq);
 int smpk_irq_raise_after(unsigned irq, uint64_t nanoseconds);
 
