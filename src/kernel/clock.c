@@ -1,6 +1,8 @@
 /* Reading the clocks, and sleeping. */
 #include "clock.h"
 
+#include "run_time.h"
+
 #include <sys/time.h>
 
 /* A thread's CPU-time clock is this bit above as much of its id as fits, pid included. */
@@ -69,11 +71,11 @@ static int64_t read_clock(smpk_clockid_t clock_id)
     if (clock_id == CLOCK_REALTIME)
         ns = time_add(smpk_hal_now(), smpk_calendar_offset());
     else if (clock_id == CLOCK_PROCESS_CPUTIME_ID)
-        ns = smpk_sched_run_time(NULL);
+        ns = smpk_run_time_total();
     else if (clock_id == CLOCK_THREAD_CPUTIME_ID)
-        ns = smpk_sched_run_time(self);
+        ns = smpk_run_time_of(self);
     else if (thread_of_clock(clock_id))
-        ns = smpk_sched_run_time(thread_of_clock(clock_id));
+        ns = smpk_run_time_of(thread_of_clock(clock_id));
     smpk_kernel_leave(self, 0);
     return ns;
 }

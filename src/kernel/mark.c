@@ -1,4 +1,4 @@
-/* The user's marks. Apart from observe.c, since linking that makes a port prepare its stacks. */
+/* The user's marks. Apart from usage.c, since linking that makes a port prepare its stacks. */
 #include "scheduler.h"
 
 /* It passes no checkpoint, so that marks can be added to a failing seed without losing it. */

@@ -131,6 +131,11 @@ static inline unsigned long process_id(const struct process_struct *p)
     return p->id ? p->id : ID_OUTSIDE;
 }
 
+static inline bool process_is_idle(const struct process_struct *p)
+{
+    return p->priority == PRIORITY_IDLE;
+}
+
 static inline bool process_is_blocked(const struct process_struct *p)
 {
     return p->state == PROC_WAIT || p->state == PROC_TIMED_WAIT || p->state == PROC_DELAY;

@@ -10,6 +10,7 @@
 
 #include "ready.h"
 #include "report.h"
+#include "run_time.h"
 
 static struct process_struct *current_process[NUM_CPUS];
 static struct process_struct idle_process[NUM_CPUS];
@@ -21,11 +22,6 @@ static int64_t tick_ns;
 void (*smpk_switch_hook)(const struct process_struct *next);
 
 #define for_each_cpu(cpu) for (struct cpu * (cpu) = cpus; (cpu) < cpus + cpu_count; (cpu)++)
-
-static bool is_idle(const struct process_struct *p)
-{
-    return p->priority == PRIORITY_IDLE;
-}
 
 static void request_reschedule(struct cpu *cpu, enum switch_reason reason)
 {
@@ -110,19 +106,6 @@ static inline void dequeue(struct process_struct *p)
         release_claim(p->aimed_at);
 }
 
-/* Charges the running process for its time so far. */
-static inline void account(struct cpu *cpu, struct process_struct *running)
-{
-    uint64_t now = smpk_hal_counter();
-
-    if (now <= cpu->switched_at)
-        return;
-    running->run_time.count += now - cpu->switched_at;
-    if (!is_idle(running))
-        cpu->busy_time.count += now - cpu->switched_at;
-    cpu->switched_at = now;
-}
-
 static void check_for_deadlock(void)
 {
     /* Devices come first: a line claimed after this shows below, as a critical section. */
@@ -131,7 +114,7 @@ static void check_for_deadlock(void)
     for_each_cpu (cpu) {
         const struct process_struct *running = current_process[cpu->id];
 
-        if (!is_idle(running) || running->critical_depth || cpu->reschedule)
+        if (!process_is_idle(running) || running->critical_depth || cpu->reschedule)
             return;
     }
     smpk_report_deadlock("no thread can ever run again");
@@ -172,13 +155,13 @@ void smpk_schedule(struct process_struct *self, enum switch_reason reason)
     struct process_struct *passed_over = release_claim(cpu);
 
     cpu->reschedule = SWITCH_NONE;
-    if (self->state == PROC_RUN && !is_idle(self))
+    if (self->state == PROC_RUN && !process_is_idle(self))
         enqueue(self, reason == SWITCH_PREEMPTED);
 
     struct process_struct *next = take_next(self);
 
     if (next != self) {
-        account(cpu, self);
+        run_time_charge(self);
         next->switches++;
         cpu->last_switch = reason;
         smpk_hal_trace(TRACE_SWITCH, self->pid, next->pid, reason);
@@ -193,7 +176,7 @@ void smpk_schedule(struct process_struct *self, enum switch_reason reason)
         aim(passed_over);
     if (self->state == PROC_READY && self->affinity != cpu->bit)
         aim(self);
-    if (is_idle(next))
+    if (process_is_idle(next))
         check_for_deadlock();
     if (next != self)
         smpk_hal_switch(&self->process_context, &next->process_context);
@@ -252,7 +235,7 @@ void smpk_kernel_interrupt(bool tick)
     if (tick)
         request_reschedule(self->cpu,
                            self->policy == SCHED_FIFO ? SWITCH_PREEMPTED : SWITCH_SLICE_ENDED);
-    if (is_idle(self))
+    if (process_is_idle(self))
         smpk_schedule(self, SWITCH_PREEMPTED);
     else if (self->cpu->reschedule)
         smpk_schedule(self, self->cpu->reschedule);
@@ -319,32 +302,6 @@ struct process_struct *smpk_sched_current(unsigned cpu)
 struct process_struct *smpk_sched_idle(unsigned cpu)
 {
     return &idle_process[cpu];
-}
-
-static int64_t in_ns(struct run_time *time)
-{
-    time->ns += smpk_hal_counter_ns(time->count);
-    time->count = 0;
-    return time->ns;
-}
-
-int64_t smpk_sched_busy_time(unsigned cpu)
-{
-    account(&cpus[cpu], current_process[cpu]);
-    return in_ns(&cpus[cpu].busy_time);
-}
-
-int64_t smpk_sched_run_time(struct process_struct *p)
-{
-    int64_t sum = 0;
-
-    for_each_cpu (cpu) {
-        if (!p)
-            sum += smpk_sched_busy_time(cpu->id);
-        else if (current_process[cpu->id] == p)
-            account(cpu, p);
-    }
-    return p ? in_ns(&p->run_time) : sum;
 }
 
 bool smpk_sched_has_ready(void)

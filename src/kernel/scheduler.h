@@ -73,10 +73,4 @@ void smpk_sched_change(struct process_struct *p, int priority, uint32_t affinity
 struct process_struct *smpk_sched_current(unsigned cpu);
 struct process_struct *smpk_sched_idle(unsigned cpu);
 
-/* The time for which `p` has had a CPU; for NULL, the sum over every thread so far. */
-int64_t smpk_sched_run_time(struct process_struct *p);
-
-/* The time for which that CPU has run threads. */
-int64_t smpk_sched_busy_time(unsigned cpu);
-
 #endif

@@ -9,8 +9,7 @@ void (*smpk_key_exit_hook)(struct process_struct *self);
 
 static unsigned live_threads; /* daemons aside */
 
-/* The last detached threads to end, so that what a join of one returns does not depend on a race.
- */
+/* The last detached threads to end, so that the result of joining one depends on no race. */
 enum { REMEMBERED = 8 };
 static smpk_pthread_t ended_detached[REMEMBERED];
 

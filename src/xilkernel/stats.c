@@ -1,6 +1,8 @@
 /* The state and CPU time of each thread, and the order in which they have run. */
 #include "xil.h"
 
+#include "kernel/run_time.h"
+
 static pid_t history[SCHED_HISTORY_SIZ];
 static int history_length;
 
@@ -27,7 +29,7 @@ static p_stat idle_status(void)
     int64_t ns = 0;
 
     for (unsigned cpu = 0; cpu < smpk_cpu_count(); cpu++) {
-        ns += smpk_sched_run_time(smpk_sched_idle(cpu));
+        ns += smpk_run_time_of(smpk_sched_idle(cpu));
         if (smpk_sched_current(cpu) == smpk_sched_idle(cpu))
             status.state = PROC_RUN;
     }
@@ -38,7 +40,7 @@ static p_stat idle_status(void)
 /* Locked. */
 static p_stat status_of(struct process_struct *p)
 {
-    return (p_stat){smpk_xil_pid(p), (unsigned char)p->state, ticks_of(smpk_sched_run_time(p)),
+    return (p_stat){smpk_xil_pid(p), (unsigned char)p->state, ticks_of(smpk_run_time_of(p)),
                     (signed char)smpk_xil_priority(p)};
 }
 

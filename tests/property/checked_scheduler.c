@@ -103,7 +103,7 @@ static void check_cpu(const struct cpu *cpu)
         told &= ~cpu->bit;
     require(running->state == PROC_RUN && running->cpu == cpu, running, "a thread has one CPU");
     require(!cpu->reschedule || (told & cpu->bit), running, "a CPU is told to choose again");
-    require(is_idle(running) || (running->affinity & cpu->bit) || cpu->reschedule, running,
+    require(process_is_idle(running) || (running->affinity & cpu->bit) || cpu->reschedule, running,
             "a thread runs only where it may");
     require(!cpu->incoming || (cpu->incoming->aimed_at == cpu && cpu->reschedule), running,
             "a CPU comes for the thread that is aimed at it");

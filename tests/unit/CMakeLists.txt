@@ -1,5 +1,6 @@
 # The core's own logic, on a fake HAL and the checked scheduler.
-set(core boot cancel clock lock mutex policy process report sync_attr thread timeout wait)
+set(core boot cancel clock lock mutex policy process report run_time sync_attr thread timeout
+    wait)
 list(TRANSFORM core REPLACE ".+" "${PROJECT_SOURCE_DIR}/src/kernel/\\0.c")
 add_library(unit_core STATIC ${core} fake_hal.c ../property/checked_scheduler.c)
 smpk_own_code(unit_core)

@@ -13,6 +13,7 @@
 #include <cmocka.h>
 
 #include "kernel/lock.h"
+#include "kernel/run_time.h"
 #include "kernel/thread.h"
 
 #define TICK_NS INT64_C(1000000)

@@ -152,8 +152,8 @@ static void the_tick_goes_round_and_gives_all_the_same_share(void **state)
             interrupt(cpu, true);
     }
     for_each_process (p)
-        assert_int_equal(smpk_sched_run_time(p), 3 * 10 * 1000);
-    assert_int_equal(smpk_sched_run_time(NULL), 3 * 70 * 1000);
+        assert_int_equal(smpk_run_time_of(p), 3 * 10 * 1000);
+    assert_int_equal(smpk_run_time_total(), 3 * 70 * 1000);
 }
 
 static void only_a_tick_ends_a_slice_and_not_a_fifo_threads(void **state)

@@ -122,7 +122,7 @@ static void run_time_passes_32_bits(void **state)
     fake.counter = UINT32_MAX;
     settle();
     fake.counter += UINT64_C(3) << 32;
-    assert_int_equal(smpk_sched_run_time(p), INT64_C(30) << 32);
+    assert_int_equal(smpk_run_time_of(p), INT64_C(30) << 32);
 }
 
 int main(void)
