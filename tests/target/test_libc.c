@@ -236,7 +236,7 @@ static void *fill_memory_with_heap(void *unused)
         sbrk(size);
 
     char *end = sbrk(start - (char *)sbrk(0));
-    assert_in_range((uintptr_t)&start - (uintptr_t)end, 1, 2 * SMPK_STACK_SIZE);
+    assert_in_range((uintptr_t)&start - (uintptr_t)end, 1, UINT64_C(2) * SMPK_STACK_SIZE);
     return unused;
 }
 
