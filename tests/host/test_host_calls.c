@@ -196,6 +196,26 @@ static void a_signal_mask_is_the_threads_own_and_lets_ticks_in(void **state)
         assert_int_equal(smpk_pthread_join(threads[i], NULL), 0);
 }
 
+static void *check_inherited_mask(void *unused)
+{
+    assert_true(blocks(SIGHUP));
+    assert_false(blocks(SIGINT));
+    return unused;
+}
+
+static void a_new_thread_has_its_creators_signal_mask(void **state)
+{
+    smpk_pthread_t thread;
+    sigset_t hang_up;
+
+    (void)state;
+    sigemptyset(&hang_up);
+    sigaddset(&hang_up, SIGHUP);
+    assert_int_equal(pthread_sigmask(SIG_SETMASK, &hang_up, NULL), 0);
+    assert_int_equal(smpk_pthread_create(&thread, NULL, check_inherited_mask, NULL), 0);
+    assert_int_equal(smpk_pthread_join(thread, NULL), 0);
+}
+
 static void *sleep_undisturbed(void *interruptions)
 {
     while (!stop)
@@ -233,6 +253,7 @@ int main(void)
         smpk_unit_test(a_forked_child_is_outside_the_run),
         cmocka_unit_test(the_programs_handlers_get_their_signals_and_no_others),
         smpk_unit_test(a_signal_mask_is_the_threads_own_and_lets_ticks_in),
+        smpk_unit_test(a_new_thread_has_its_creators_signal_mask),
         cmocka_unit_test(host_threads_are_never_interrupted),
     };
 

@@ -1,6 +1,7 @@
 /* Kernel threads that block on the host's locks. This file uses the smpk_ names. */
 #include "capture.h"
 
+#include <errno.h>
 #include <linux/futex.h>
 #include <poll.h>
 #include <pthread.h>
@@ -60,7 +61,12 @@ static void with_a_guard(void)
 
 static void *use_it(void *unused)
 {
+    int cancel_state;
+
     initialise_once();
+    smpk_pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, &cancel_state);
+    if (cancel_state != PTHREAD_CANCEL_ENABLE)
+        smpk_fail("the wait left cancellation disabled");
     if (initialised != 1)
         smpk_fail("it was initialised %d times", initialised);
     return unused;
@@ -87,6 +93,22 @@ static void a_thread_that_waits_for_an_initialiser_lets_it_finish(void **state)
         initialise_once = i / 2 ? with_a_guard : with_pthread_once;
         assert_int_equal(smpk_run(&config, use_it_in_two_threads, NULL), SMPK_OK);
     }
+}
+
+static pthread_mutex_t recursive = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+
+static void *find_it_busy(void *unused)
+{
+    assert_int_equal(pthread_mutex_trylock(&recursive), EBUSY);
+    return unused;
+}
+
+static void a_recursive_lock_tells_kernel_threads_apart(void **state)
+{
+    (void)state;
+    assert_int_equal(pthread_mutex_lock(&recursive), 0);
+    assert_int_equal(smpk_pthread_join(start(find_it_busy), NULL), 0);
+    assert_int_equal(pthread_mutex_unlock(&recursive), 0);
 }
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -190,6 +212,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_thread_that_waits_for_an_initialiser_lets_it_finish),
+        smpk_unit_test(a_recursive_lock_tells_kernel_threads_apart),
         cmocka_unit_test(a_waiter_keeps_its_cpu_while_the_holder_may_be_running),
         cmocka_unit_test(a_run_can_end_while_a_thread_waits_for_a_lock_that_stays_held),
     };

@@ -186,6 +186,38 @@ static void a_thread_switched_out_with_a_streams_lock_gets_to_release_it(void **
     assert_lines_whole(file);
 }
 
+static atomic_bool is_over;
+
+/* Nearly all its time goes in a memcpy that fwrite calls. */
+static void *write_blocks(void *unused)
+{
+    static const char block[4096];
+
+    while (!is_over)
+        fwrite(block, 1, under_valgrind() ? 1 : sizeof block, shared_file);
+    return unused;
+}
+
+static void a_thread_is_not_switched_out_in_a_memcpy_that_the_library_calls(void **state)
+{
+    static char buffer[1 << 18];
+
+    (void)state;
+    shared_file = fopen("/dev/null", "w");
+    assert_ok(setvbuf(shared_file, buffer, _IOFBF, sizeof buffer));
+    set_own_priority(1);
+
+    pthread_t writer = start_at(0, write_blocks, NULL);
+    for (int i = 0; i < PREEMPTIONS; i++) {
+        assert_ok(usleep(200));
+        assert_ok(ftrylockfile(shared_file));
+        funlockfile(shared_file);
+    }
+    is_over = true;
+    join(writer);
+    assert_ok(fclose(shared_file));
+}
+
 static int compare(const void *a, const void *b)
 {
     return *(const int *)a - *(const int *)b;
@@ -298,6 +330,7 @@ int main(void)
         smpk_unit_test(flockfile_keeps_a_line_together),
         smpk_unit_test(a_stream_with_callbacks_from_many_threads),
         smpk_unit_test(a_thread_switched_out_with_a_streams_lock_gets_to_release_it),
+        one_cpu_test(a_thread_is_not_switched_out_in_a_memcpy_that_the_library_calls),
         smpk_unit_test(qsort_from_many_threads),
         smpk_unit_test(errno_and_thread_locals_belong_to_the_thread),
         smpk_unit_test(floating_point_state_belongs_to_the_thread),

@@ -200,6 +200,7 @@ static void a_run_can_end_while_a_thread_is_blocked_in_the_host(void **state)
     assert_int_equal(run_captured(&config, block_in_host, NULL), SMPK_TIMEOUT);
     assert_int_equal(run_captured(&config, block_in_host, stream), SMPK_TIMEOUT);
     assert_false(came_back);
+    assert_true(signal(SIGWINCH, SIG_DFL) == SIG_DFL); /* it was borrowed to end the calls */
     assert_ok(fclose(stream) | close(silent_pipe[1]));
 }
 

@@ -2,6 +2,8 @@
 #include "capture.h"
 #include "services/support.h"
 
+#include <stdatomic.h>
+
 static void run_on_stack(void *memory, size_t size, void *(*entry)(void *), void *arg)
 {
     pthread_attr_t attr;
@@ -122,6 +124,43 @@ static void an_overflow_inside_printf_leaves_the_stream_usable(void **state)
     log_file = NULL;
 }
 
+static atomic_bool is_spinning, has_moved;
+
+static void *spin_then_find_signal_stack(void *stack)
+{
+    pin_to(0);
+    is_spinning = true;
+    while (!has_moved)
+        continue;
+    assert_ok(sigaltstack(NULL, stack));
+    return NULL;
+}
+
+static void *move_a_busy_thread(void *unused)
+{
+    stack_t before, after;
+
+    pin_to(1);
+    assert_ok(sigaltstack(NULL, &before));
+
+    pthread_t thread = start(spin_then_find_signal_stack, &after);
+    while (!is_spinning)
+        sched_yield();
+    assert_ok(pthread_setaffinity_np(thread, sizeof(cpu_set_t), &(cpu_set_t){{1 << 1}}));
+    pin_to(0);
+    has_moved = true;
+    join(thread);
+    assert_ptr_equal(after.ss_sp, before.ss_sp);
+    return unused;
+}
+
+/* Two CPUs that shared one would spoil each other's reports. */
+static void a_cpu_keeps_its_stack_for_faults_when_a_preempted_thread_arrives(void **state)
+{
+    (void)state;
+    assert_int_equal(smpk_run(&(struct smpk_config){.cpus = 2}, move_a_busy_thread, NULL), SMPK_OK);
+}
+
 static void *wait_on(void *sem)
 {
     assert_ok(sem_wait(sem));
@@ -159,6 +198,7 @@ int main(void)
         smpk_unit_test(the_programs_own_memory_is_used_if_it_is_large_enough),
         cmocka_unit_test(an_overflow_is_reported),
         cmocka_unit_test(an_overflow_inside_printf_leaves_the_stream_usable),
+        cmocka_unit_test(a_cpu_keeps_its_stack_for_faults_when_a_preempted_thread_arrives),
         smpk_unit_test(a_full_process_table_gives_eagain),
     };
 

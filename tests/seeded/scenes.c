@@ -160,6 +160,9 @@ int main(int argc, char **argv)
         spin();
     } else if (!strcmp(scene, "host_lock")) {
         run_threads(2, print_under_lock);
+    } else if (!strcmp(scene, "hang") && argc > 2) {
+        dprintf((int)strtol(argv[2], NULL, 10), "%d\n", getpid());
+        pause();
     } else if (!strcmp(scene, "echo")) {
         return !fgets(word, sizeof word, stdin) || fputs(word, stdout) < 0;
     } else if (loses_update()) {

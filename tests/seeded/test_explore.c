@@ -1,6 +1,7 @@
 /* smpk_explore, and what every seed must respect. */
 #include "services/support.h"
 
+#include <poll.h>
 #include <sched.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -82,6 +83,35 @@ static void a_schedules_exit_leaves_the_callers_atexit_handlers_alone(void **sta
     assert_ok(atexit(note_exit));
     assert_int_equal(smpk_explore(&in_process, 9, end_third_run, state, NULL), SMPK_FAILED);
     assert_false(has_exited);
+}
+
+/* Seeds differ in how long calls take. */
+static void *time_some_calls(void *end)
+{
+    for (int i = 0; i < 100; i++)
+        *(int64_t *)end = now_ns(CLOCK_MONOTONIC);
+    return NULL;
+}
+
+static void *fail_slowly_under_one_seed(void *its_end)
+{
+    int64_t end;
+
+    time_some_calls(&end);
+    if (end == *(int64_t *)its_end)
+        poll(NULL, 0, 200);
+    smpk_fail("as planned");
+}
+
+static void a_low_seed_that_fails_late_is_still_the_one_reported(void **state)
+{
+    uint64_t seed;
+    int64_t end;
+
+    (void)state;
+    assert_int_equal(smpk_run(&(struct smpk_config){.seed = 1}, time_some_calls, &end), SMPK_OK);
+    assert_int_equal(smpk_explore(NULL, 2, fail_slowly_under_one_seed, &end, &seed), SMPK_FAILED);
+    assert_int_equal(seed, 1);
 }
 
 static void bad_requests_are_refused(void **state)
@@ -288,6 +318,7 @@ int main(void)
         cmocka_unit_test(in_process_schedules_each_run_once_here),
         cmocka_unit_test(the_caller_survives_a_schedule_in_process),
         cmocka_unit_test(a_schedules_exit_leaves_the_callers_atexit_handlers_alone),
+        cmocka_unit_test(a_low_seed_that_fails_late_is_still_the_one_reported),
         cmocka_unit_test(bad_requests_are_refused),
         cmocka_unit_test(time_jumps_when_all_wait),
         cmocka_unit_test(delays_do_not_add_up),

@@ -1,6 +1,7 @@
 """What an exploration catches, and what it prints."""
 import os
 import pty
+import select
 import signal
 import subprocess
 import tempfile
@@ -77,6 +78,18 @@ class Reports(unittest.TestCase):
             file.seek(0)
             result = run("scenes", "echo", explore=10, stdin=file)
         self.assertEqual((result.returncode, result.stdout), (0, "word\n"))
+
+    def test_a_schedule_does_not_outlive_its_exploration(self):
+        ours, theirs = os.pipe()
+        with open(ours) as pipe, subprocess.Popen([PROGRAMS / "scenes", "hang", str(theirs)],
+                                                  env=environment(explore=1),
+                                                  pass_fds=[theirs]) as process:
+            os.close(theirs)
+            schedule = int(pipe.readline())
+            process.kill()
+            if not select.select([pipe], [], [], 30)[0]:
+                os.kill(schedule, signal.SIGKILL)
+                self.fail("the schedule lived on")
 
     def test_a_terminal_shows_progress(self):
         ours, theirs = pty.openpty()
