@@ -170,15 +170,21 @@ static void with_a_seed_only_a_scheduled_interrupt_can_wake_a_thread(void **stat
     assert_wait_ends_in(&seeded, raise_soon_disabled, SMPK_DEADLOCK);
 }
 
+/* valgrind and qemu-user catch every signal, and a signal handler might raise a line. */
+static void skip_if_all_signals_are_caught(void)
+{
+    read_output(open("/proc/self/status", O_RDONLY));
+    assert_output_has("SigCgt:");
+    if (strtoull(strstr(output, "SigCgt:") + strlen("SigCgt:"), NULL, 16) >> (SIGTERM - 1) & 1)
+        skip();
+}
+
 static void a_handler_that_nothing_can_raise_hides_no_deadlock(void **state)
 {
     (void)state;
     assert_wait_ends_in(&parallel, raise_soon, SMPK_OK);
     assert_wait_ends_in(&parallel, raise_soon_disabled, SMPK_DEADLOCK);
-
-    /* valgrind catches every signal, and a signal handler might raise a line. */
-    if (under_valgrind())
-        skip();
+    skip_if_all_signals_are_caught();
     assert_wait_ends_in(&parallel, NULL, SMPK_DEADLOCK);
     assert_wait_ends_in(&parallel, raise_never, SMPK_DEADLOCK);
 }
@@ -241,8 +247,7 @@ static void a_host_thread_may_be_the_device_for_as_long_as_it_lives(void **state
     int count = 0;
 
     (void)state;
-    if (under_valgrind())
-        skip();
+    skip_if_all_signals_are_caught();
     device_may_start = false;
     assert_int_equal(pthread_create(&device, NULL, raise_after_silence, NULL), 0);
     assert_int_equal(run_captured(&parallel, count_interrupts, &count), SMPK_DEADLOCK);
