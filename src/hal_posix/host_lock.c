@@ -21,6 +21,6 @@ void smpk_host_lock_sleep(const ucontext_t *context)
 {
     const atomic_int *word = (const atomic_int *)smpk_host_lock_awaited(context);
 
-    while (*word == (int)arch_third_argument(context))
+    while (word && *word == (int)arch_third_argument(context))
         smpk_cpu_wait_for_host_lock();
 }

@@ -336,8 +336,11 @@ static void a_run_may_end_in_the_middle_of_a_raise(void **state)
     struct smpk_config config = {.mode = SMPK_MODE_PARALLEL, .cpus = 2};
 
     (void)state;
-    for (int round = 0; round < (under_valgrind() ? 3 : 100); round++)
-        assert_int_equal(smpk_run(&config, return_amid_raises, &(atomic_bool){false}), SMPK_OK);
+    for (int round = 0; round < (under_valgrind() ? 3 : 100); round++) {
+        atomic_bool raising = false;
+
+        assert_int_equal(smpk_run(&config, return_amid_raises, &raising), SMPK_OK);
+    }
 }
 
 static int channel[2];
