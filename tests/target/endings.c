@@ -129,7 +129,11 @@ static void *overflow_and_return(void *unused)
 
     pthread_getattr_np(pthread_self(), &attr);
     pthread_attr_getstack(&attr, &lowest, &size);
-    descend((int)size);
+
+    /* One array: a row of frames has unwritten words, and the canary might be one of them. */
+    volatile char *array = __builtin_alloca(size);
+    for (size_t i = 0; i < size; i++)
+        array[i] = 1;
     return unused;
 }
 
