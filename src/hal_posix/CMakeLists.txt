@@ -11,8 +11,8 @@ target_compile_options(smpk_internal INTERFACE
 target_sources(smpkernel PRIVATE
     arch/${CMAKE_SYSTEM_PROCESSOR}.S
     console.c context.c cpu.c debugger.c debugger_tick.c devices.c fault.c host.c host_calls.c
-    host_clock.c host_lock.c host_streams.c identity.c memory.c output.c parallel.c place.c run.c
-    settings.c stack.c supervisor.c symbols.c tick.c tls.c)
+    host_clock.c host_lock.c host_streams.c identity.c leak_check.c memory.c output.c parallel.c
+    place.c run.c settings.c stack.c supervisor.c symbols.c tick.c tls.c)
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig QUIET)

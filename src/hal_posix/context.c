@@ -2,6 +2,7 @@
 
 #include "cpu.h"
 #include "host.h"
+#include "leak_check.h"
 #include "run.h"
 #include "stack.h"
 #include "tls.h"
@@ -12,8 +13,6 @@ WEAK void __sanitizer_start_switch_fiber(void **fake_stack, const void *lowest, 
 WEAK void __sanitizer_finish_switch_fiber(void *fake_stack, const void **old_lowest,
                                           size_t *old_size);
 WEAK void __asan_unpoison_memory_region(const volatile void *start, size_t size);
-WEAK void *__asan_addr_is_in_fake_stack(void *fake_stack, void *address, void **start, void **end);
-WEAK void __lsan_register_root_region(const void *start, size_t size);
 
 _Thread_local struct hal_context *smpk_hal_current;
 
@@ -226,49 +225,10 @@ static void free_fake_stack(void *fake_stack)
     __sanitizer_finish_switch_fiber(own, NULL, NULL);
 }
 
-static void show_to_lsan(const char *start, const char *end)
-{
-    if (__lsan_register_root_region && start)
-        __lsan_register_root_region(start, (size_t)(end - start));
-}
-
-__attribute__((no_sanitize_address)) static void show_stack(const struct hal_context *context,
-                                                            bool is_running)
-{
-    const char *top = context->stack.lowest + context->stack.size;
-    bool knows_depth = !is_running && (size_t)(top - (char *)context->sp) <= context->stack.size;
-
-    show_to_lsan(knows_depth ? context->sp : context->stack.lowest, top);
-
-    /* ASan may have moved frames off the stack, which then points to them. */
-    for (void **word = context->sp; knows_depth && context->asan_fake_stack && (char *)word < top;
-         word++) {
-        void *start, *end;
-
-        if (__asan_addr_is_in_fake_stack(context->asan_fake_stack, *word, &start, &end))
-            show_to_lsan(start, end);
-    }
-}
-
-/* When main returns, what a live thread points to is no leak. So leave that for the checkers. */
-static void keep_for_leak_check(struct hal_context *context)
-{
-    size_t size;
-    char *copy = smpk_tls_copy(context->tls, &size);
-
-    show_to_lsan(copy, copy + size);
-    show_stack(context, false);
-    context->stack = (struct host_stack){0};
-    context->asan_fake_stack = NULL;
-}
-
 void smpk_context_destroy(struct hal_context *context)
 {
-    const struct process_struct *p = process_of(context);
-
-    if (smpk_this_run.ends_program && (__lsan_register_root_region || under_valgrind()) &&
-        p->is_allocated && p->state != PROC_NEW && p->state != PROC_DEAD)
-        keep_for_leak_check(context);
+    if (smpk_this_run.ends_program)
+        smpk_leak_check_keep(context);
     if (context->asan_fake_stack)
         free_fake_stack(context->asan_fake_stack);
     clear_red_zones(context);
@@ -303,11 +263,4 @@ void smpk_context_end_abandoned(void)
         smpk_tls_thread_end();
         smpk_context_borrow_tls(own);
     }
-}
-
-void smpk_context_show_stacks(void)
-{
-    for_each_process (p)
-        if (p->state != PROC_NEW && p->state != PROC_DEAD)
-            show_stack(&p->process_context, p->state == PROC_RUN);
 }

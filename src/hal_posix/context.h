@@ -44,7 +44,4 @@ void *smpk_context_borrow_tls(void *thread_pointer);
 /* Runs the C++ thread_local destructors of the threads that a run's end cut off. */
 void smpk_context_end_abandoned(void);
 
-/* Shows LeakSanitizer the stacks of the threads that are alive as the process exits. */
-void smpk_context_show_stacks(void);
-
 #endif

@@ -6,6 +6,7 @@
 #include "host.h"
 #include "kernel/report.h"
 #include "kernel/thread.h"
+#include "leak_check.h"
 #include "parts.h"
 #include "place.h"
 #include "seeded/explore.h"
@@ -145,7 +146,7 @@ static __attribute__((destructor)) void at_exit(void)
 {
     smpk_trace_end();
     if (in_use)
-        smpk_context_show_stacks();
+        smpk_leak_check_show_stacks();
     else
         smpk_tls_free_released();
 }
