@@ -122,15 +122,15 @@ static void check_for_deadlock(void)
 
 /*
  * Whether `p` is best left to the CPU that is coming for it: taken here, it would displace `self`,
- * which cannot go there instead. That CPU is waited for only once, since it may be stuck in a call
- * to the host.
+ * which can stay here but not go there. That CPU is waited for only once, since it may be stuck in
+ * a call to the host.
  */
 static bool leave_to_its_cpu(const struct process_struct *p, const struct process_struct *self)
 {
     struct cpu *other = p->aimed_at;
 
-    if (!other || self->state != PROC_READY || (self->affinity & other->bit) ||
-        (other->waited_for_by & self->cpu->bit))
+    if (!other || self->state != PROC_READY || !(self->affinity & self->cpu->bit) ||
+        (self->affinity & other->bit) || (other->waited_for_by & self->cpu->bit))
         return false;
     other->waited_for_by |= self->cpu->bit;
     return true;
@@ -172,6 +172,7 @@ void smpk_schedule(struct process_struct *self, enum switch_reason reason)
     next->cpu = cpu;
     current_process[cpu->id] = next;
 
+    /* Nothing that these displace can outrank `next` here, so this CPU's choice stands. */
     if (passed_over != next)
         aim(passed_over);
     if (self->state == PROC_READY && self->affinity != cpu->bit)

@@ -124,6 +124,20 @@ static void a_pinned_thread_is_not_preempted_while_another_cpu_is_coming(void **
     assert_running(1, sleeper);
 }
 
+/* The mover takes the CPU promised to the second, which takes the one promised to the third. */
+static void a_cpu_that_its_thread_leaves_does_not_wait_for_another(void **state)
+{
+    (void)state;
+    boot_running("9--");
+
+    struct process_struct *second = spawn(7, 2 | 4), *third = spawn(5, 1 | 4), *mover = on_cpu(0);
+    smpk_pthread_setaffinity_np(smpk_process_handle(mover), sizeof(long), &(unsigned long){2});
+    assert_running(0, third);
+    settle();
+    assert_running(1, mover);
+    assert_running(2, second);
+}
+
 static void a_wake_up_in_a_critical_section_switches_afterwards(void **state)
 {
     (void)state;
@@ -193,6 +207,8 @@ static void do_something_at_random(unsigned cpus, bool pins)
         smpk_pthread_setschedprio(smpk_process_handle(p), 1 + (int)random_below(6));
         break;
     case 3:
+        if (self->id && random_below(2))
+            p = self;
         if (pins)
             smpk_pthread_setaffinity_np(smpk_process_handle(p), sizeof mask, &mask);
         break;
@@ -213,7 +229,7 @@ static void once_interrupts_arrive_the_most_urgent_threads_run(void **state)
         while (spawn(1, ANY_CPU))
             continue;
         for (int round = 0; round < 600; round++) {
-            for (unsigned steps = random_below(12); steps; steps--)
+            for (unsigned steps = random_below(40); steps; steps--)
                 do_something_at_random(cpus, round >= 200);
             settle();
             for_each_process (p) {
@@ -237,6 +253,7 @@ int main(void)
         cmocka_unit_test(a_preempted_thread_preempts_in_its_turn),
         cmocka_unit_test(a_promise_is_passed_on_if_the_running_thread_is_raised),
         cmocka_unit_test(a_pinned_thread_is_not_preempted_while_another_cpu_is_coming),
+        cmocka_unit_test(a_cpu_that_its_thread_leaves_does_not_wait_for_another),
         cmocka_unit_test(a_wake_up_in_a_critical_section_switches_afterwards),
         cmocka_unit_test(the_tick_goes_round_and_gives_all_the_same_share),
         cmocka_unit_test(only_a_tick_ends_a_slice_and_not_a_fifo_threads),
