@@ -283,10 +283,11 @@ static void a_raise_is_refused_outside_a_run_and_from_a_host_thread_with_a_seed(
     device_error = 0;
 }
 
+/* Bounded, since a device that outpaces its handler keeps a lone CPU from its threads. */
 static void *raise_without_pause(void *unused)
 {
-    while (!device_must_stop) {
-        smpk_irq_raise(LINE);
+    for (int accepted = 0; !device_must_stop && accepted < 10 * RAISES;) {
+        accepted += smpk_irq_raise(LINE) == 0;
         sched_yield();
     }
     return unused;
