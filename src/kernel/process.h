@@ -136,6 +136,12 @@ static inline bool process_is_idle(const struct process_struct *p)
     return p->priority == PRIORITY_IDLE;
 }
 
+/* A SCHED_OTHER thread that a mutex has raised must not lose its CPU to a real-time equal. */
+static inline bool process_has_time_slice(const struct process_struct *p)
+{
+    return p->policy == SCHED_RR || p->priority < PRIORITY_MIN;
+}
+
 static inline bool process_is_blocked(const struct process_struct *p)
 {
     return p->state == PROC_WAIT || p->state == PROC_TIMED_WAIT || p->state == PROC_DELAY;

@@ -235,7 +235,7 @@ void smpk_kernel_interrupt(bool tick)
     smpk_timeouts_expire();
     if (tick)
         request_reschedule(self->cpu,
-                           self->policy == SCHED_FIFO ? SWITCH_PREEMPTED : SWITCH_SLICE_ENDED);
+                           process_has_time_slice(self) ? SWITCH_SLICE_ENDED : SWITCH_PREEMPTED);
     if (process_is_idle(self))
         smpk_schedule(self, SWITCH_PREEMPTED);
     else if (self->cpu->reschedule)

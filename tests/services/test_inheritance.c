@@ -291,6 +291,21 @@ static void a_sched_other_owner_is_raised_too(void **state)
     assert_ok(actors[0].answer);
 }
 
+/* Or a later thread of the waiter's own priority would overtake it. */
+static void a_raised_sched_other_owner_has_no_time_slice(void **state)
+{
+    (void)state;
+    assert_ok(pthread_mutex_lock(&mutexes[0]));
+    waits(actor_at(8), 0);
+
+    pthread_t rival = start_at(8, note_letter, "r");
+    spin_for_ticks(3);
+    note('o');
+    assert_ok(pthread_mutex_unlock(&mutexes[0]));
+    join(rival);
+    assert_notes("or");
+}
+
 static void ceilings_apply_at_once_and_in_any_order(void **state)
 {
     struct actor *owner = actor_at(2), *waiter = actor_at(5);
@@ -458,6 +473,7 @@ int main(void)
         test(any_order_of_unlocks_is_right),
         test(a_raised_waiter_overtakes_others),
         test(a_sched_other_owner_is_raised_too),
+        test(a_raised_sched_other_owner_has_no_time_slice),
         test(ceilings_apply_at_once_and_in_any_order),
         test(a_ceiling_goes_to_the_next_owner_and_along_a_chain),
         test(a_thread_above_the_ceiling_is_refused),
