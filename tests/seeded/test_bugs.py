@@ -8,10 +8,6 @@ BUILD = os.environ["SMPK_BUGS_BUILD"]
 CPUS = os.environ["SMPK_BUGS_CPUS"]
 TWIN_SCHEDULES = os.environ.get("SMPK_TWIN_SCHEDULES", 40)
 
-# On one CPU every switch is a preemption, which must fall on the very step. For these two, 5,000
-# schedules are enough in some builds only.
-NEEDS_SEVERAL_CPUS = {"two_of_a_hundred", "three_switches"}
-
 
 class Bugs(unittest.TestCase):
     def setUp(self):
@@ -20,8 +16,6 @@ class Bugs(unittest.TestCase):
 
     def test_each_is_found_and_replays(self):
         for name in self.names:
-            if CPUS == "1" and name in NEEDS_SEVERAL_CPUS:
-                continue
             with self.subTest(name):
                 found = run(BUILD, name, explore=5000, cpus=CPUS)
                 self.assertEqual(found.returncode, 1)

@@ -167,13 +167,25 @@ static void skip_idle_time(void)
     }
 }
 
+static unsigned first_to_tick(uint32_t cpus)
+{
+    unsigned first = (unsigned)__builtin_ctz(cpus);
+
+    for_each_member (id, cpus)
+        if (machine.cpus[id].next_tick < machine.cpus[first].next_tick)
+            first = id;
+    return first;
+}
+
 /* Every CPU that could run is paused. Moves on to an interrupt if one is near, or ends a pause. */
 static void skip_paused_time(void)
 {
-    unsigned id = smpk_strategy_choose(machine.paused, NUM_CPUS - 1);
+    bool waits = smpk_strategy_is_patient() && smpk_sched_has_ready();
+    unsigned id =
+        waits ? first_to_tick(machine.paused) : smpk_strategy_choose(machine.paused, NUM_CPUS - 1);
     struct virtual_cpu *cpu = &machine.cpus[id];
     bool is_interrupted = smpk_host_cpus[id].pending != 0;
-    bool has_choice = is_interrupted || machine.paused != bit(id);
+    bool has_choice = is_interrupted || (machine.paused != bit(id) && !waits);
     int64_t limit = lead_limit_of(machine.busy);
     int64_t event =
         earlier(machine.alarm, is_interrupted || smpk_sched_has_ready() ? cpu->next_tick : NEVER);
@@ -237,6 +249,16 @@ static void take_turns(struct hal_context *self)
     machine.thread = self;
 }
 
+/* Whether ticks may be spent without the program being able to tell. */
+static bool time_is_free(void)
+{
+    int64_t free_ns =
+        earlier(FREE_TICKS * machine.tick_ns, smpk_run_limit_ns() / TICKS_PER_WRITE_OFF);
+
+    return !machine.clock_was_read && machine.now - START_NS < free_ns &&
+           machine.progress < FREE_STEPS;
+}
+
 /*
  * A CPU that has waited for its tick is a whole tick behind, and could not pause again. So if the
  * tick goes to another thread, it may be let off: freely while the program cannot tell, and after
@@ -246,11 +268,8 @@ static void write_off_lag(struct virtual_cpu *cpu)
 {
     int64_t interval = TICKS_PER_WRITE_OFF * machine.tick_ns;
     int64_t until = later(machine.written_off_until, machine.now) + interval;
-    int64_t free_ns =
-        earlier(FREE_TICKS * machine.tick_ns, smpk_run_limit_ns() / TICKS_PER_WRITE_OFF);
 
-    if (!machine.clock_was_read && machine.now - START_NS < free_ns &&
-        machine.progress < FREE_STEPS) {
+    if (time_is_free()) {
         cpu->time = machine.now;
     } else if (until - machine.now <= WRITE_OFF_BURST * interval) {
         machine.written_off_until = until;
@@ -258,13 +277,25 @@ static void write_off_lag(struct virtual_cpu *cpu)
     }
 }
 
+/* Whether ticks would bring `p` onto the CPU that `self` has. */
+static bool may_replace(const struct process_struct *p, const struct process_struct *self)
+{
+    return p->state == PROC_READY && !p->aimed_at && p->priority >= self->priority &&
+           (p->affinity & self->cpu->bit) && process_has_time_slice(self) && !self->critical_depth;
+}
+
 static bool tick_would_switch(const struct process_struct *self)
 {
-    if (self->policy == SCHED_FIFO || self->critical_depth)
-        return false;
     for_each_process (p)
-        if (p->state == PROC_READY && !p->aimed_at && p->priority >= self->priority &&
-            (p->affinity & self->cpu->bit))
+        if (may_replace(p, self))
+            return true;
+    return false;
+}
+
+static bool is_outranked(const struct process_struct *self)
+{
+    for_each_process (p)
+        if (may_replace(p, self) && smpk_strategy_prefers(p, self))
             return true;
     return false;
 }
@@ -279,6 +310,22 @@ static void pause_cpu(struct hal_context *self)
     take_turns(self);
     if ((self->cpu->pending & CAUSE_TICK) && tick_would_switch(process_of(self)))
         write_off_lag(cpu);
+}
+
+/* Round-robin brings a thread back in its turn, so to let another overtake, it idles each slice. */
+static void stand_aside(struct hal_context *self)
+{
+    const struct process_struct *p = process_of(self);
+
+    while (smpk_sched_has_ready() && time_is_free() && is_outranked(p)) {
+        unsigned long switches = p->switches;
+
+        smpk_hal_mask();
+        pause_cpu(self);
+        smpk_hal_restore(false);
+        if (p->switches == switches)
+            break;
+    }
 }
 
 /* Returns whether the CPU is now too far ahead. */
@@ -320,15 +367,18 @@ void smpk_seeded_step(enum step_kind kind, const void *site)
 
     bool is_ahead = spend(kind == STEP_CALL ? STEPS_PER_CALL : 1);
     enum verdict verdict = smpk_strategy_step(kind, site ? (uintptr_t)site : last_call);
+    bool must_decide = verdict != VERDICT_GO_ON || is_ahead || machine.now >= machine.next_event ||
+                       machine.thread != self;
 
     if (is_ahead)
         smpk_strategy_give_way();
     if (verdict == VERDICT_PAUSE)
         pause_cpu(self);
-    else if (verdict == VERDICT_CHOOSE || is_ahead || machine.now >= machine.next_event ||
-             machine.thread != self)
+    else if (must_decide)
         take_turns(self);
     smpk_hal_restore(was_masked);
+    if (!was_masked && (must_decide || kind == STEP_CALL))
+        stand_aside(self);
 }
 
 void smpk_hal_seeded_checkpoint(const void *site)

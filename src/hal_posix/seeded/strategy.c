@@ -5,7 +5,8 @@
  * ranks. Ranks, with a few pauses spread evenly over the run, are probabilistic concurrency testing
  * (Burckhardt and others, ASPLOS 2010). That needs the length of the run, which a seed must guess,
  * so other seeds pause where the code has seldom been, which finds a narrow window however late,
- * or at one place whenever a thread comes to it.
+ * or at one place whenever a thread comes to it. Others again draw the running thread's rank afresh
+ * every step or few, which delays any step by any length, and needs no guess either.
  */
 #include "strategy.h"
 
@@ -14,6 +15,7 @@
 enum pauses {
     PAUSE_AT_RANDOM,
     PAUSE_AT_PLANNED_STEPS,
+    PAUSE_BY_REDRAWING_RANKS,
     PAUSE_AT_RARE_SITES,
     PAUSE_AT_ONE_SITE,
     PAUSE_KINDS
@@ -42,6 +44,7 @@ static struct strategy {
     enum pauses pauses;
     uint64_t pause_odds;
     bool pauses_are_long;
+    bool is_patient; /* pauses last until ticks, so they hold more threads than there are CPUs */
     uint64_t planned[MAX_DEPTH]; /* steps at which to pause, or 0 */
     bool prefers_first_visits;
     uint64_t trap_odds, catches;
@@ -116,6 +119,10 @@ void smpk_strategy_begin(uint64_t seed)
         strategy.uses_ranks = true;
         plan_pauses();
         break;
+    case PAUSE_BY_REDRAWING_RANKS:
+        strategy.uses_ranks = true;
+        strategy.pause_odds = power_of_two(0, 2);
+        break;
     case PAUSE_AT_RARE_SITES:
         strategy.pauses_are_long = one_in(2);
         strategy.pause_odds = power_of_two(2, 8);
@@ -125,6 +132,7 @@ void smpk_strategy_begin(uint64_t seed)
         strategy.pause_odds = power_of_two(3, 7);
         strategy.trap_odds = one_in(2) ? 1 : power_of_two(1, 5);
     }
+    strategy.is_patient = strategy.pauses_are_long && one_in(2);
 }
 
 static int64_t fresh_rank(void)
@@ -226,9 +234,12 @@ enum verdict smpk_strategy_step(enum step_kind kind, uintptr_t site)
         strategy.switch_is_due = one_in(strategy.switch_odds);
         return strategy.switch_is_due ? VERDICT_CHOOSE : VERDICT_GO_ON;
     }
-    if (strategy.steps - strategy.turn_began < strategy.turn_limit)
+    if (strategy.steps - strategy.turn_began >= strategy.turn_limit)
+        smpk_strategy_give_way();
+    else if (strategy.pauses == PAUSE_BY_REDRAWING_RANKS && one_in(strategy.pause_odds))
+        set_own_rank(fresh_rank());
+    else
         return VERDICT_GO_ON;
-    smpk_strategy_give_way();
     return VERDICT_CHOOSE;
 }
 
@@ -262,4 +273,14 @@ unsigned smpk_strategy_choose(uint32_t cpus, unsigned present)
 int64_t smpk_strategy_pause_length(int64_t longest)
 {
     return strategy.pauses_are_long ? longest : longest >> smpk_random_below(13);
+}
+
+bool smpk_strategy_is_patient(void)
+{
+    return strategy.is_patient;
+}
+
+bool smpk_strategy_prefers(const struct process_struct *ready, const struct process_struct *running)
+{
+    return strategy.is_patient && strategy.uses_ranks && *rank_of(ready) > *rank_of(running);
 }

@@ -208,6 +208,48 @@ static void two_of_a_hundred(void)
     assert(buckets[17] == 2);
 }
 
+enum { INSTALLERS = 15 };
+static volatile bool is_installed;
+static const char *volatile greeting;
+
+/* The first to finish hides the gap, so more threads than there are CPUs must stand in it. */
+static void install_or_use(int number)
+{
+    if (number == INSTALLERS) {
+        assert(!is_installed || greeting);
+    } else if (mended) {
+        greeting = "hello";
+        is_installed = true;
+    } else {
+        is_installed = true;
+        greeting = "hello";
+    }
+}
+
+static void all_in_one_gap(void)
+{
+    crowd(INSTALLERS + 1, install_or_use);
+}
+
+static int arrivals[4];
+static atomic_int arrived;
+
+static void arrive(int number)
+{
+    while (mended && arrived != number)
+        usleep(100);
+    lock();
+    arrivals[arrived++] = number;
+    unlock();
+}
+
+/* Round-robin reverses threads only if each idles away several slices in a row. */
+static void started_first_but_ends_last(void)
+{
+    crowd(4, arrive);
+    assert(!(arrivals[0] == 3 && arrivals[1] == 2 && arrivals[2] == 1));
+}
+
 enum { ROUNDS = 5000 };
 static int moved[2] = {ROUNDS, 0};
 static bool mover_is_done;
@@ -252,6 +294,8 @@ const struct bug update_bugs[] = {
     BUG(double_checked_lock, PLAIN_CODE),
     BUG(seqlock_ignores_odd, PLAIN_CODE),
     BUG(two_of_a_hundred, KERNEL_CALLS),
+    BUG(all_in_one_gap, PLAIN_CODE),
+    BUG(started_first_but_ends_last, KERNEL_CALLS),
     BUG(late_narrow_window, KERNEL_CALLS),
     {0},
 };
