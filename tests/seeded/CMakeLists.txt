@@ -1,6 +1,6 @@
 find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 
-set(SMPK_SERVICE_SCHEDULES 12 CACHE STRING "Seeds for each service test, on each number of CPUs")
+set(SMPK_SERVICE_SCHEDULES 40 CACHE STRING "Seeds for each service test, on each number of CPUs")
 
 # smpkernel-preempt cannot be combined with ASan.
 set(all_sanitized 0)
