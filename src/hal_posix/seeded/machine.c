@@ -295,7 +295,7 @@ static bool tick_would_switch(const struct process_struct *self)
 static bool is_outranked(const struct process_struct *self)
 {
     for_each_process (p)
-        if (may_replace(p, self) && smpk_strategy_prefers(p, self))
+        if (may_replace(p, self) && smpk_strategy_outranks(p, self))
             return true;
     return false;
 }
@@ -377,7 +377,7 @@ void smpk_seeded_step(enum step_kind kind, const void *site)
     else if (must_decide)
         take_turns(self);
     smpk_hal_restore(was_masked);
-    if (!was_masked && (must_decide || kind == STEP_CALL))
+    if (!was_masked && (must_decide || kind == STEP_CALL) && smpk_strategy_ranks_ready_threads())
         stand_aside(self);
 }
 

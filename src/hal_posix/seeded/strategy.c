@@ -280,7 +280,12 @@ bool smpk_strategy_is_patient(void)
     return strategy.is_patient;
 }
 
-bool smpk_strategy_prefers(const struct process_struct *ready, const struct process_struct *running)
+bool smpk_strategy_ranks_ready_threads(void)
 {
-    return strategy.is_patient && strategy.uses_ranks && *rank_of(ready) > *rank_of(running);
+    return strategy.is_patient && strategy.uses_ranks;
+}
+
+bool smpk_strategy_outranks(const struct process_struct *p, const struct process_struct *other)
+{
+    return *rank_of(p) > *rank_of(other);
 }

@@ -38,8 +38,9 @@ int64_t smpk_strategy_pause_length(int64_t longest);
 /* Whether paused CPUs all wait for their ticks, as long as a ready thread could take over. */
 bool smpk_strategy_is_patient(void);
 
-/* Whether `running` should pause until its tick, so that `ready` comes nearer to running. */
-bool smpk_strategy_prefers(const struct process_struct *ready,
-                           const struct process_struct *running);
+/* Whether a thread should idle away its slice while a ready one outranks it. */
+bool smpk_strategy_ranks_ready_threads(void);
+
+bool smpk_strategy_outranks(const struct process_struct *p, const struct process_struct *other);
 
 #endif
