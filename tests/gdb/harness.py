@@ -12,7 +12,7 @@ MARK = "<<next command>>\n"
 PATIENCE = 300
 PARALLEL = {}
 SEEDED = {"SMPK_SEED": "1"}
-HOST_NEWS = re.compile(r"^(\[(New Thread|Thread|Switching to|New LWP|Current thread).*|"
+HOST_NEWS = re.compile(r"^(\[(Thread debugging|Switching to|New LWP|Current thread).*|"
                        r"Using host libthread_db.*|)\n", re.MULTILINE)
 
 
@@ -29,6 +29,8 @@ def environment(settings):
 def debug(target, commands, settings=None, script=True):
     """`target` ends gdb's command line. News of host threads and empty lines are left out."""
     line = [os.environ["GDB"], "-nx", "-batch", "-iex", "set debuginfod enabled off"]
+    # gdb writes these in pieces while the program runs, so its output could land inside one.
+    line += ["-iex", "set print thread-events off"]
     line += ["-x", str(SCRIPT)] if script else []
     for command in commands:
         line += ["-ex", "echo " + MARK.replace("\n", "\\n"), "-ex", command]
