@@ -75,8 +75,8 @@ soak: toolchain ## run the property test and the soak at length; SCALE=0.1 does 
 	@$(NEED) $(BASE)
 	cmake --preset default
 	$(BUILD) --target soak test_property
-	tests/property/soak.sh build/default/tests/property/test_property $(PROGRAMS)
-	/usr/bin/python3 tests/host/soak/soak.py build/default/tests/host/soak/soak $(SCALE)
+	tests/kernel/property/soak.sh build/default/tests/kernel/property/test_property $(PROGRAMS)
+	/usr/bin/python3 tests/hal_posix/soak/soak.py build/default/tests/hal_posix/soak/soak $(SCALE)
 
 coverage: ## measure which lines of the core the tests run
 	@$(NEED) $(TESTING) gcovr

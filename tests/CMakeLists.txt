@@ -1,5 +1,12 @@
+find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
+add_test(NAME layout WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+         COMMAND ${CMAKE_COMMAND} -E env SMPK_NM=${CMAKE_NM}
+                 SMPK_FOLDER_RULES=${PROJECT_BINARY_DIR}/folders.txt
+                 "SMPK_OBJECTS=$<JOIN:$<TARGET_OBJECTS:smpkernel>,:>"
+                 $<TARGET_FILE:Python3::Interpreter> -B -m unittest test_layout)
+
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "microblaze")
-    add_subdirectory(target)
+    add_subdirectory(bare_metal)
     return()
 endif()
 
@@ -35,16 +42,16 @@ function(smpk_test name program)
     endforeach()
 endfunction()
 
-add_subdirectory(unit)
-add_subdirectory(services)
-add_subdirectory(host)
+add_subdirectory(kernel/core)
+add_subdirectory(kernel/services)
+add_subdirectory(hal_posix)
 add_subdirectory(xilkernel)
-add_subdirectory(seeded)
+add_subdirectory(explore)
 add_subdirectory(trace)
 add_subdirectory(gdb)
 add_subdirectory(headers)
-add_subdirectory(irq)
-add_subdirectory(property)
+add_subdirectory(kernel/irq)
+add_subdirectory(kernel/property)
 add_subdirectory(models)
 add_subdirectory(package)
 add_subdirectory(board)

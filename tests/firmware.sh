@@ -21,4 +21,4 @@ for machine in "paper 4" "axi 1" "axi 2" "axi 8" "qemu 1"; do
     ctest --test-dir "$build" --parallel "${JOBS:-$(nproc)}" --output-on-failure --no-tests=error
 done
 SMPK_SIMULATOR=$build/../host/tools/board/smpk-board /usr/bin/python3 -B \
-    "$here/target/test_installed.py"
+    "$here/bare_metal/test_installed.py"

@@ -2,7 +2,7 @@
  * Usage: host_costs run|thread_pointer. Prints the nanoseconds that an empty smpk_run takes, or
  * that this host takes to change the thread pointer, which every context switch must do once.
  */
-#include "hal_posix/arch.h"
+#include "hal_posix/arch/arch.h"
 
 #include <smpk/smpk.h>
 #include <stdio.h>

@@ -3,7 +3,7 @@ find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 
 # The files of the core that a switch passes through. Linked first, these replace the library's.
 smpk_library(core_without_hooks EXCLUDE_FROM_ALL
-    ${PROJECT_SOURCE_DIR}/src/kernel/scheduler.c ${PROJECT_SOURCE_DIR}/src/kernel/wait.c)
+    ${PROJECT_SOURCE_DIR}/src/kernel/core/scheduler.c ${PROJECT_SOURCE_DIR}/src/kernel/core/wait.c)
 target_compile_options(core_without_hooks PRIVATE -include ${CMAKE_CURRENT_SOURCE_DIR}/no_hooks.h)
 
 foreach(program IN ITEMS switches switches_without_hooks switches_with_usage)

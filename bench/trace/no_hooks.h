@@ -1,4 +1,4 @@
 /* Forced into a second build of the core, which then has no trace hooks at all. */
-#include "kernel/hal.h"
+#include "kernel/core/hooks.h"
 
-#define smpk_hal_trace(event, process, other, detail) ((void)0)
+#define kernel_event(kind, p, other, detail) ((void)0)

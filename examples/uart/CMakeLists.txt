@@ -1,4 +1,4 @@
-# tests/irq runs this.
+# tests/kernel/irq runs this.
 if(NOT TARGET smpkernel-cmocka)
     return()
 endif()

@@ -9,11 +9,12 @@
 
 #include "calls.h"
 
-#include "hal_posix/context.h"
-#include "hal_posix/host.h"
-#include "hal_posix/parts.h"
-#include "hal_posix/run.h"
-#include "kernel/report.h"
+#include "hal_posix/context/context.h"
+#include "hal_posix/cpu/run.h"
+#include "hal_posix/linux/calls.h"
+#include "hal_posix/linux/symbols.h"
+#include "kernel/core/report.h"
+#include "kernel/core/scheduler.h"
 
 #include <smpk/cmocka.h>
 #include <stdio.h>

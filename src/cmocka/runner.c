@@ -4,8 +4,8 @@
  */
 #include "calls.h"
 
-#include "hal_posix/parts.h"
-#include "hal_posix/run.h"
+#include "hal_posix/linux/symbols.h"
+#include "run/request.h"
 
 #include <smpk/cmocka.h>
 

@@ -49,7 +49,7 @@ if(NOT SMPK_LIBC_HAS_HOOKS AND NOT SMPK_ALLOW_UNLOCKED_LIBC)
         "-DSMPK_ALLOW_UNLOCKED_LIBC=ON, which keeps only the heap safe.")
 endif()
 
-# lwx and swx are not atomic across cores: see atomic.c.
+# lwx and swx are not atomic across cores: see bare_metal/atomic.c.
 set(compile_flags ${BOARD_FLAGS} -ffunction-sections -fdata-sections -fno-inline-atomics
     --include=smpk_atomics.h)
 set(link_flags ${BOARD_FLAGS} -nostartfiles -Tsmpkernel.ld -Wl,--gc-sections)
@@ -80,7 +80,6 @@ if(PROJECT_IS_TOP_LEVEL)
     install(FILES ${script} DESTINATION lib)
 endif()
 
-target_sources(smpkernel PRIVATE
-    atomic.c boot.c clock.c console.c context.c devices.c entry.S exclude.c fail.c halt.c
-    interrupt.c memory.c newlib/locks.c newlib/system.c stack_use.c)
+target_sources(smpkernel PRIVATE entry.S)
+smpk_add_sources(bare_metal bare_metal/amd bare_metal/newlib hal_microblaze)
 smpk_core_modules(INCLUDES smpk/newlib CFLAGS ${compile_flags} LINK ${link_flags})

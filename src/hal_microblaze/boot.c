@@ -1,36 +1,16 @@
 /* From reset to the first thread. CPU 0 runs the program's start, while the others wait. */
-#include "drivers/intc.h"
+#include "bare_metal/amd/interrupts.h"
 #include "port.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-#define TICK_PERIOD ((uint64_t)TIMER_HZ * SMPK_TICK_US / 1000000)
-_Static_assert(TICK_PERIOD >= 5000 && TICK_PERIOD <= 1U << 30,
-               "SMPK_TICK_US must make a tick of 5,000 to 2^30 timer clocks");
-
-int main(int argc, char **argv, char **environment);
-
 extern char smpk_bss[], smpk_bss_end[];
-extern void (*const smpk_constructors[])(void), (*const smpk_destructors[])(void);
 
 /* In .data, as the other CPUs read it before .bss is cleared. */
 static volatile bool kernel_is_ready __attribute__((section(".data")));
 
 /* The caller of constructors and of a plain main, which is not a thread. */
-static struct process_struct outside;
-
-static void run_program(void)
-{
-    static char name[] = "firmware";
-    static char *arguments[] = {name, NULL};
-
-    for (uintptr_t at = (uintptr_t)smpk_destructors; at > (uintptr_t)smpk_constructors;) {
-        at -= sizeof smpk_constructors[0];
-        (*(void (**)(void))at)();
-    }
-    exit(main(1, arguments, &arguments[1]));
-}
+static struct outsider outside;
 
 static _Noreturn void become_idle(void)
 {
@@ -43,7 +23,7 @@ void smpk_reset(void)
     unsigned cpu = processor_id();
 
     *smpk_kernel_stacks[cpu] = (uintptr_t)smpk_kernel_stacks[cpu];
-    intc_start(INTC_BASE(cpu), KERNEL_LINES);
+    smpk_interrupts_start();
     if (cpu != 0) {
         while (!kernel_is_ready)
             smpk_hal_relax();
@@ -52,11 +32,11 @@ void smpk_reset(void)
 
     memset(smpk_bss, 0, (uintptr_t)smpk_bss_end - (uintptr_t)smpk_bss);
     timer_start_counting(CLOCK_COUNTER);
-    outside.stack_size = DEFAULT_STACK_SIZE;
-    if (!smpk_hal_context_create(&outside.process_context, NULL, outside.stack_size))
+    smpk_outsider_init(&outside, DEFAULT_STACK_SIZE);
+    if (!smpk_hal_context_create(&outside.context, NULL, DEFAULT_STACK_SIZE))
         smpk_abort("there is no memory for a stack");
-    smpk_context_set_entry(&outside.process_context, run_program);
-    smpk_resume(&outside.process_context);
+    smpk_context_set_entry(&outside.context, smpk_run_program);
+    smpk_resume(&outside.context);
 }
 
 void smpk_hal_start(int (*create_threads)(void *), void *arg)
@@ -66,7 +46,7 @@ void smpk_hal_start(int (*create_threads)(void *), void *arg)
 
     if (kernel_is_ready)
         smpk_abort("misuse: the kernel is running already");
-    timer_start_periodic(TIMER_BASE, TICK_PERIOD);
+    smpk_tick_start();
     if (smpk_kernel_boot(&options) || create_threads(arg))
         smpk_abort("the first threads could not be created");
     memory_barrier();

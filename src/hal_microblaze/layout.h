@@ -1,6 +1,6 @@
 /* The board and its defaults, and what C, assembly and the linker script must agree on. */
-#ifndef SMPK_LAYOUT_H
-#define SMPK_LAYOUT_H
+#ifndef SMPK_HAL_MICROBLAZE_LAYOUT_H
+#define SMPK_HAL_MICROBLAZE_LAYOUT_H
 
 #define NUM_CPUS SMPK_NUM_CPUS
 

@@ -8,11 +8,9 @@ target_compile_definitions(smpk_internal INTERFACE SMPK_MAX_PROCS=${SMPK_MAX_PRO
 target_compile_options(smpk_internal INTERFACE
     -fPIC -fno-semantic-interposition -ftls-model=initial-exec)
 
-target_sources(smpkernel PRIVATE
-    arch/${CMAKE_SYSTEM_PROCESSOR}.S
-    console.c context.c cpu.c debugger.c debugger_tick.c devices.c fault.c host.c host_calls.c
-    host_clock.c host_lock.c host_streams.c identity.c leak_check.c memory.c output.c parallel.c
-    place.c run.c settings.c stack.c supervisor.c symbols.c tick.c tls.c)
+target_sources(smpkernel PRIVATE arch/${CMAKE_SYSTEM_PROCESSOR}.S)
+smpk_add_sources(hal_posix/linux hal_posix/context hal_posix/cpu hal_posix/libc hal_posix/parallel
+                 hal_posix/seeded)
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig QUIET)
@@ -25,4 +23,3 @@ smpk_core_modules(CFLAGS ${SMPK_PTHREAD_STUBS_CFLAGS} LINK -Wl,-z,now ${SMPK_PTH
                   PC_LIBS ${CMAKE_THREAD_LIBS_INIT})
 
 add_subdirectory(seeded)
-add_subdirectory(trace)

@@ -14,6 +14,7 @@
 #define MAX_DESCRIPTORS 256
 #define DEFAULT_MESSAGE_SIZE 8192
 #define CLOCK_RESOLUTION_NS 1
+#define HAS_LISTENERS 1
 
 /* Why a CPU is interrupted. */
 enum {
@@ -45,8 +46,9 @@ struct hal_context {
     struct host_cpu *volatile cpu;
     volatile bool masked;     /* a flag, not sigprocmask, which would cost more than a switch */
     volatile bool wants_lock; /* it is taking, holding or releasing the hardware mutex */
-    volatile unsigned holds;  /* while not zero, the thread counts as inside the C library */
-    unsigned hold_ticks;      /* how long the present hold has lasted */
+    bool has_ended;
+    volatile unsigned holds; /* while not zero, the thread counts as inside the C library */
+    unsigned hold_ticks;     /* how long the present hold has lasted */
     struct host_stack stack;
     struct tls *tls; /* NULL for a host thread's own context */
     const struct host_stack
@@ -58,14 +60,11 @@ struct hal_context {
 extern _Thread_local struct hal_context *smpk_hal_current
     __attribute__((tls_model("initial-exec")));
 extern bool smpk_hal_seeded;
-extern bool smpk_hal_tracing __attribute__((visibility("hidden"))); /* one instruction to test */
 
 struct hal_context *smpk_hal_adopt_host_thread(void);
 void smpk_hal_take_pending(void);
 void smpk_hal_seeded_checkpoint(const void *site);
 uint64_t smpk_hal_seeded_counter(void);
-void smpk_hal_record(enum trace_event event, int process, int other, uintptr_t detail)
-    __attribute__((cold));
 
 static inline struct hal_context *smpk_hal_self(void)
 {
@@ -124,10 +123,9 @@ static inline uint64_t smpk_hal_counter(void)
 #endif
 }
 
-static inline void smpk_hal_trace(enum trace_event event, int process, int other, uintptr_t detail)
+static inline void smpk_hal_context_end(struct hal_context *context)
 {
-    if (__builtin_expect(smpk_hal_tracing, 0))
-        smpk_hal_record(event, process, other, detail);
+    context->has_ended = true;
 }
 
 #endif

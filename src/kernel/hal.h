@@ -1,5 +1,6 @@
 /*
- * The whole contract between the core and a port: what the port supplies, then what it calls.
+ * The whole contract between the core and a port: what the port supplies, then all that it may
+ * call. A port includes no other header of the core.
  *
  * "Masked" means that this CPU takes no interrupts. "Locked" means masked and holding the
  * hardware mutex, the one lock over all kernel data. The mutex belongs to a CPU, not a thread:
@@ -8,9 +9,8 @@
 #ifndef SMPK_KERNEL_HAL_H
 #define SMPK_KERNEL_HAL_H
 
+#include <errno.h>
 #include <smpk/smpk.h>
-
-#include "trace.h"
 
 /*
  * The port's own header. It may make any function below inline or a macro, and defines:
@@ -19,15 +19,25 @@
  *   MAX_PROCS            entries in the process table
  *   DEFAULT_STACK_SIZE, IDLE_STACK_SIZE, MIN_STACK_SIZE
  *   MAX_KEYS, MAX_DESCRIPTORS, DEFAULT_MESSAGE_SIZE, CLOCK_RESOLUTION_NS
+ *   HAS_LISTENERS        whether anything can listen to the core's events; if not, they cost
+ * nothing
  */
 #include "hal_port.h"
 
 /* Times are signed nanoseconds, which sums saturate at NEVER. */
 #define NEVER INT64_MAX
+#define NS_PER_SECOND 1000000000
+
+#define CONTAINER_OF(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
+
+/* A thread, an idle task or an outsider. It begins with its context, and the rest is the core's. */
+struct process_struct;
+
+/* ---- What the port supplies ---- */
 
 /* Processors */
 
-/* The running thread's context; outside any thread, that of a zeroed process_struct. */
+/* The running thread's context; outside any thread, that of a struct outsider. */
 struct hal_context *smpk_hal_self(void);
 
 /* Masks, and returns whether it was masked already. The state belongs to the thread. */
@@ -81,6 +91,9 @@ size_t smpk_hal_stack_used(const struct hal_context *context);
 
 /* Unlocked, in a thread that is about to exit: ends its use of the C library. */
 void smpk_hal_context_finish(void);
+
+/* Locked. The caller's next switch is its last. */
+void smpk_hal_context_end(struct hal_context *context);
 
 /*
  * Locked. Saves the caller in `from` and resumes `to`. Returns, locked, when some CPU switches
@@ -136,9 +149,6 @@ void smpk_hal_print(const char *text);
 /* Locked. What a report calls the object at `address`, such as its variable's name; or NULL. */
 const char *smpk_hal_object_name(const void *address);
 
-/* Locked. Records an event; `process` and `other` are pids. See trace.h. */
-void smpk_hal_trace(enum trace_event event, int process, int other, uintptr_t detail);
-
 /*
  * Boots the kernel, calls `create_threads` on CPU 0, runs until smpk_hal_halt, and ends the
  * program: with the status given there, or non-zero after a report.
@@ -151,7 +161,9 @@ _Noreturn void smpk_hal_start(int (*create_threads)(void *), void *arg);
  */
 _Noreturn void smpk_hal_halt(enum smpk_result result, int status);
 
-/* What the port calls */
+/* ---- What the port may call, besides <smpk/smpk.h> ---- */
+
+/* Boot and shutdown */
 
 struct boot_options {
     unsigned cpus;
@@ -165,8 +177,57 @@ int smpk_kernel_boot(const struct boot_options *options);
 /* After boot, each CPU locks and switches to its context from here, never to come back. */
 struct hal_context *smpk_kernel_idle_context(unsigned cpu);
 
-/* The start of every context. */
-_Noreturn void smpk_thread_begin(void);
+/* For a port that can boot again, after a halt: forgets the run, giving each context back. */
+void smpk_kernel_shutdown(void (*destroy)(struct hal_context *));
+
+/* Room for the record of a caller that is no thread: boot code, or one of the host's threads. */
+struct outsider {
+    struct hal_context context;
+    int64_t kernel_data[sizeof(void *) * 6 + 12];
+};
+
+/* Of a zeroed one. The size is for reports. */
+void smpk_outsider_init(struct outsider *outsider, size_t stack_size);
+
+/* Entering the kernel */
+
+static inline struct process_struct *process_of(const struct hal_context *context)
+{
+    return (struct process_struct *)context;
+}
+
+static inline struct hal_context *context_of(const struct process_struct *p)
+{
+    return (struct hal_context *)p;
+}
+
+static inline struct process_struct *process_self(void)
+{
+    return process_of(smpk_hal_self());
+}
+
+/* How a call begins. A macro, so that the port sees where the program made the call. */
+#define kernel_checkpoint() smpk_hal_checkpoint(__builtin_return_address(0))
+
+/* Masks and locks, and returns the caller. */
+struct process_struct *smpk_kernel_lock(void);
+
+/*
+ * How a call ends: switches if something more urgent is now ready, unlocks, and returns `result`.
+ * If that is ECANCELED, or the thread must exit for another reason, it exits here.
+ */
+int smpk_kernel_leave(struct process_struct *self, int result);
+
+/* For the calls that answer with -1 and errno. */
+static inline int errno_result(int error)
+{
+    if (!error)
+        return 0;
+    errno = error;
+    return -1;
+}
+
+/* Interrupts */
 
 /* Masked, when a device has interrupted: runs the handlers of the lines that it claims. */
 void smpk_irq_serve(void);
@@ -174,11 +235,102 @@ void smpk_irq_serve(void);
 /* Masked, as the last step of every interrupt: expires timeouts, and may switch threads. */
 void smpk_kernel_interrupt(bool tick);
 
+/* The same, but the interrupted thread will resume on this CPU and no other. */
+void smpk_kernel_interrupt_in_place(bool tick);
+
+/* The start and end of a thread */
+
+/* The start of every context. */
+_Noreturn void smpk_thread_begin(void);
+
 /* An interrupted thread for which this holds resumes, unmasked, in smpk_thread_cancelled. */
-bool smpk_thread_must_exit(const struct hal_context *context);
+bool smpk_thread_must_exit(const struct process_struct *p);
 _Noreturn void smpk_thread_cancelled(void);
 
-/* For a port that can boot again, after a halt: forgets the run, giving each context back. */
-void smpk_kernel_shutdown(void (*destroy)(struct hal_context *));
+/* Unlocked. Between these the caller has in hand what its end would lose. They nest. */
+void smpk_hold_exit(void);
+void smpk_allow_exit(void);
+
+/* In smpk_hal_halt: unlocks, and lets the caller go on as a thread that nothing can end. */
+void smpk_thread_outlive_run(void);
+
+/* Masked, in a thread that is blocked on a lock of the host's: lets the holder run for a tick. */
+void smpk_thread_wait_for_host_lock(void);
+
+/* What a port may know of a thread. Each is called locked, or by the thread itself. */
+
+unsigned long smpk_thread_id(const struct process_struct *p); /* never reused; 0 if no thread */
+int smpk_thread_pid(const struct process_struct *p);          /* below MAX_PROCS */
+unsigned long smpk_thread_switches(const struct process_struct *p);
+bool smpk_thread_is_in_handler(const struct process_struct *p);
+bool smpk_thread_is_in_section(const struct process_struct *p); /* a handler is, too */
+bool smpk_thread_is_killed_but_held(const struct process_struct *p);
+bool smpk_thread_is_alive(const struct process_struct *p);
+bool smpk_thread_has_left_table(const struct process_struct *p);
+
+/* Locked. Goes through the table, starting from NULL and ending with it. */
+struct process_struct *smpk_process_after(const struct process_struct *p);
+
+#define for_each_process(p) \
+    for (struct process_struct * (p) = smpk_process_after(NULL); (p); (p) = smpk_process_after(p))
+
+/* What a port may know of the scheduler */
+
+/* These three need no lock. Outside a run there is one CPU. */
+unsigned smpk_cpu_count(void);
+uint32_t smpk_cpu_mask(void);
+int64_t smpk_tick_ns(void);
+
+/* A hint, read without the lock: is there a process that a tick could switch to? */
+bool smpk_sched_has_ready(void);
+
+/* Locked. What a CPU runs, and what it will run as soon as it can be interrupted. */
+struct process_struct *smpk_sched_current(unsigned cpu);
+struct process_struct *smpk_sched_upcoming(unsigned cpu);
+
+/* Locked. Gives the ready threads that ticks would bring onto the caller's CPU, up to `most`. */
+int smpk_sched_rivals(const struct process_struct **rivals, int most);
+
+/* Time */
+
+static inline int64_t time_add(int64_t time, int64_t interval)
+{
+    return interval > 0 && time > NEVER - interval ? NEVER : time + interval;
+}
+
+/* Of a valid timespec. A negative time gives 0, and one too large gives NEVER. */
+int64_t smpk_ns_of(const struct timespec *time);
+struct timespec smpk_timespec_of(int64_t ns);
+
+/* The members are the core's. */
+struct timeout {
+    int64_t deadline;
+    void (*expire)(struct timeout *); /* NULL unless pending */
+    unsigned order;                   /* equal deadlines expire as they were started */
+    struct timeout *child, *sibling;
+    struct timeout **link; /* the pointer that points here */
+};
+
+/* Locked, as `expire` is when it is called. */
+void smpk_timeout_start(struct timeout *timeout, int64_t deadline,
+                        void (*expire)(struct timeout *));
+
+/* For a C library's locks: recursive, with priority inheritance. */
+/* clang-format off */
+#define LIBRARY_MUTEX_INITIALIZER {{0}, {SMPK_PTHREAD_MUTEX_RECURSIVE, SMPK_PTHREAD_PRIO_INHERIT}}
+/* clang-format on */
+
+/* Reports. All are called locked. */
+
+/* Each of these prints a report and halts. */
+_Noreturn void smpk_report_deadlock(const char *why);
+_Noreturn void smpk_report_failure(const struct process_struct *p, const char *message);
+
+/* The parts, for a port's own reports. */
+void smpk_print_number(unsigned long number);
+void smpk_print_address(const void *address);
+void smpk_print_thread(const struct process_struct *p);
+void smpk_print_thread_table(void);
+void smpk_print_stack_overflow(const struct process_struct *p);
 
 #endif

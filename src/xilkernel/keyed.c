@@ -36,7 +36,7 @@ int smpk_xil_keyed_get(struct keyed_table *table, const struct keyed_maker *make
     if (error != ENOENT || !((flags & IPC_CREAT) || key == IPC_PRIVATE))
         return error ? errno_result(error) : id;
 
-    hold_exit();
+    smpk_hold_exit();
     struct keyed *made = self->in_handler ? NULL : maker->make(size);
 
     /* Another thread may have created the key while the lock was free. */
@@ -53,6 +53,6 @@ int smpk_xil_keyed_get(struct keyed_table *table, const struct keyed_maker *make
     }
     smpk_kernel_leave(self, 0);
     smpk_hal_free(made);
-    allow_exit();
+    smpk_allow_exit();
     return error ? errno_result(error) : id;
 }

@@ -4,7 +4,7 @@
  */
 #include "keyed.h"
 
-#include "kernel/mailbox.h"
+#include "kernel/services/mailbox.h"
 
 #include <string.h>
 
@@ -79,7 +79,7 @@ static int transfer(int id, struct envelope *envelope, int flags, bool sending)
 static int finish(void *long_text, int error)
 {
     smpk_hal_free(long_text);
-    allow_exit();
+    smpk_allow_exit();
     if (error == ECANCELED)
         smpk_thread_cancelled();
     return errno_result(error);
@@ -92,7 +92,7 @@ int msgsnd(int id, const void *text, size_t size, int flags)
     kernel_checkpoint();
     if (size && !text)
         return errno_result(EINVAL);
-    hold_exit();
+    smpk_hold_exit();
     if (size > SHORT_SIZE &&
         (process_self()->in_handler || !(envelope.long_text = smpk_hal_alloc(size))))
         return finish(NULL, ENOSPC);
@@ -109,7 +109,7 @@ ssize_t msgrcv(int id, void *text, size_t room, long type, int flags)
 
     (void)type;
     kernel_checkpoint();
-    hold_exit();
+    smpk_hold_exit();
 
     int error = room && !text ? EINVAL : transfer(id, &envelope, flags, false);
     if (error)
@@ -152,9 +152,9 @@ int msgctl(int id, int command, struct msqid_ds *status)
 
     queues.objects[id] = NULL;
     smpk_mailbox_release(&queue->box, EIDRM);
-    hold_exit();
+    smpk_hold_exit();
     smpk_kernel_leave(self, 0);
     discard(queue);
-    allow_exit();
+    smpk_allow_exit();
     return 0;
 }

@@ -1,8 +1,8 @@
 /* Mutexes. A pthread_mutex_t is an index into a table of the kernel's. */
 #include "xil.h"
 
-#include "kernel/attr.h"
-#include "kernel/lock.h"
+#include "kernel/core/lock.h"
+#include "kernel/services/attr.h"
 
 /* clang-tidy takes any pthread_mutex_t for an opaque one. NOLINTBEGIN(cert-fio38-c) */
 
@@ -59,7 +59,7 @@ int pthread_mutex_destroy(pthread_mutex_t *handle)
     if (!mutex)
         return handle && *handle == PTHREAD_MUTEX_INITIALIZER ? 0 : EINVAL;
 
-    hold_exit();
+    smpk_hold_exit();
     int error = smpk_pthread_mutex_destroy(&mutex->core);
     if (!error) {
         struct process_struct *self = kernel_lock();
@@ -68,7 +68,7 @@ int pthread_mutex_destroy(pthread_mutex_t *handle)
         *handle = DESTROYED;
         smpk_kernel_leave(self, 0);
     }
-    allow_exit();
+    smpk_allow_exit();
     return error;
 }
 

@@ -1,7 +1,7 @@
 /* Threads by pid. */
 #include "xil.h"
 
-#include "kernel/clock.h"
+#include "kernel/services/clock.h"
 
 /* How long kill waits for its victim, which a call into the host may hold up for ever. */
 enum { KILL_POLL_NS = 100000, KILL_PATIENCE_NS = 2 * NS_PER_SECOND };

@@ -2,7 +2,7 @@
 #ifndef SMPK_XILKERNEL_SEM_TABLE_H
 #define SMPK_XILKERNEL_SEM_TABLE_H
 
-#include "kernel/semaphore.h"
+#include "kernel/services/semaphore.h"
 #include "xil.h"
 
 struct xil_semaphore {

@@ -1,6 +1,6 @@
 #include "sem_table.h"
 
-#include "kernel/clock.h"
+#include "kernel/services/clock.h"
 
 #include <limits.h>
 

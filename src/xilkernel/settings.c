@@ -1,7 +1,7 @@
 /* The application's settings: what they mean, and how a wrong one is reported. */
 #include "xil.h"
 
-#include "kernel/clock.h"
+#include "kernel/services/clock.h"
 
 #pragma weak smpk_xil_uses_priorities
 

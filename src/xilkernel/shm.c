@@ -84,10 +84,10 @@ static int detach(const void *address, pid_t caller, struct segment **unused)
 /* Ends a call, and frees `unused` before a kill can end the caller. */
 static int leave_and_free(struct process_struct *self, struct segment *unused, int error)
 {
-    hold_exit();
+    smpk_hold_exit();
     smpk_kernel_leave(self, 0);
     smpk_hal_free(unused);
-    allow_exit();
+    smpk_allow_exit();
     return errno_result(error);
 }
 

@@ -1,7 +1,7 @@
 /* The state and CPU time of each thread, and the order in which they have run. */
 #include "xil.h"
 
-#include "kernel/run_time.h"
+#include "kernel/core/run_time.h"
 
 static pid_t history[SCHED_HISTORY_SIZ];
 static int history_length;
@@ -14,7 +14,7 @@ static void note_switch(const struct process_struct *next)
 
 void smpk_xil_stats_init(void)
 {
-    smpk_switch_hook = note_switch;
+    smpk_hooks.switched = note_switch;
 }
 
 static unsigned long ticks_of(int64_t ns)

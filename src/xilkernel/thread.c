@@ -103,9 +103,9 @@ int pthread_create(pthread_t *thread, const pthread_attr_t *attr, void *(*entry)
     if (!process_self()->id || process_self()->in_handler)
         smpk_report_failure(kernel_lock(), "misuse: pthread_create by a caller that is no thread");
 
-    hold_exit();
+    smpk_hold_exit();
     int error = smpk_xil_spawn(thread, attr, NULL, entry, arg);
-    allow_exit();
+    smpk_allow_exit();
     return error;
 }
 

@@ -1,7 +1,7 @@
 /* Thread attributes, which are a plain struct. pthread_attr_init is with pthread_create. */
 #include "xil.h"
 
-#include "kernel/attr.h"
+#include "kernel/services/attr.h"
 
 static bool is_valid(const pthread_attr_t *attr)
 {

@@ -1,7 +1,7 @@
 /* Xilkernel's clock counts from xilkernel_start, whatever the kernel's own tick. */
 #include "xil.h"
 
-#include "kernel/clock.h"
+#include "kernel/services/clock.h"
 
 #include <sleep.h>
 

@@ -5,8 +5,8 @@
 #ifndef SMPK_XILKERNEL_XIL_H
 #define SMPK_XILKERNEL_XIL_H
 
-#include "kernel/report.h"
-#include "kernel/thread.h"
+#include "kernel/core/report.h"
+#include "kernel/services/thread.h"
 
 /* Xilkernel's headers make these into macros, with the same values. */
 _Static_assert(PROC_RUN == 1 && PROC_READY == 2 && PROC_WAIT == 3 && PROC_TIMED_WAIT == 4 &&

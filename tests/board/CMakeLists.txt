@@ -1,5 +1,4 @@
 # The tests of smpk-board. They encode their own programs, so they need no cross compiler.
-find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 find_program(SMPK_QEMU_MICROBLAZE qemu-system-microblaze)
 find_program(SMPK_CLANG clang)
 

@@ -1,5 +1,4 @@
 # These drive a real gdb in batch mode, on programs linked with the ordinary library.
-find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 find_program(SMPK_GDB gdb)
 
 foreach(program IN ITEMS blocked endings stepping)

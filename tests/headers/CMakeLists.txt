@@ -1,5 +1,4 @@
 # The public headers and the library's symbols, under each compiler that is installed.
-find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 
 function(smpk_header_test name cc cxx)
     set(environment "SMPK_CC=${cc}" "SMPK_CXX=${cxx}" "SMPK_LIBRARY=$<TARGET_FILE:smpkernel>"

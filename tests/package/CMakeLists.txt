@@ -1,5 +1,4 @@
 # The installed package, as a user meets it. These tests make their own install.
-find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 set(environment "PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}" PYTHONDONTWRITEBYTECODE=1
                 "SMPK_TEST_WORK=${CMAKE_CURRENT_BINARY_DIR}/work")
 

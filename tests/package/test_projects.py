@@ -31,5 +31,5 @@ class Projects(Case):
                     for entry in json.loads((build / "compile_commands.json").read_text())}
         extras = [name for name in commands if not name.startswith(("src/", str(HERE)))]
         self.assertEqual(extras, [])
-        self.assertLessEqual({"-O2", "-g"}, set(commands["src/kernel/scheduler.c"]))
+        self.assertLessEqual({"-O2", "-g"}, set(commands["src/kernel/core/scheduler.c"]))
         self.assertFalse({"-O2", "-g", "-Wall"} & set(commands[str(HERE / "outside/plain.c")]))

@@ -1,5 +1,3 @@
-find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
-
 smpk_test_program(test_usage cmocka test_usage.c)
 smpk_test(trace.usage test_usage)
 

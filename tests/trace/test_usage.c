@@ -1,4 +1,4 @@
-#include "services/support.h"
+#include "kernel/services/support.h"
 
 #include <stdlib.h>
 

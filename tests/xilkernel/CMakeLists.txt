@@ -4,7 +4,6 @@ foreach(name IN ITEMS interrupts limits memory messages mutexes printing priorit
     smpk_test(xilkernel.${name} xilkernel_${name})
 endforeach()
 
-find_package(Python3 REQUIRED COMPONENTS Interpreter)
 add_test(NAME xilkernel.applications COMMAND Python3::Interpreter -B -m unittest test_applications
          WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 set(environment CMAKE=${CMAKE_COMMAND} BUILD=${PROJECT_BINARY_DIR} CC=${CMAKE_C_COMPILER}

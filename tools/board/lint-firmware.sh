@@ -21,6 +21,7 @@ tidy() {
         2> >(grep -v ' generated\.$' >&2)
 }
 
+tidy src/bare_metal
 tidy src/hal_microblaze
-tidy tests/target -Iinclude/smpk/posix -Itests -Itests/target/cmocka
+tidy tests/bare_metal -Iinclude/smpk/posix -Itests -Itests/bare_metal/cmocka
 tidy bench/firmware -Iinclude/smpk/posix

@@ -1,6 +1,6 @@
 /* What the host HAL needs to know of 64-bit ARM. arch.h says what each part is for. */
-#ifndef SMPK_HAL_POSIX_AARCH64_H
-#define SMPK_HAL_POSIX_AARCH64_H
+#ifndef SMPK_HAL_POSIX_ARCH_AARCH64_H
+#define SMPK_HAL_POSIX_ARCH_AARCH64_H
 
 /* glibc's descriptor lies below the thread pointer, and the guards are globals. */
 #define ARCH_TCB_COPY_FROM 0

@@ -1,6 +1,6 @@
 /* What the host HAL needs to know of x86-64. arch.h says what each part is for. */
-#ifndef SMPK_HAL_POSIX_X86_64_H
-#define SMPK_HAL_POSIX_X86_64_H
+#ifndef SMPK_HAL_POSIX_ARCH_X86_64_H
+#define SMPK_HAL_POSIX_ARCH_X86_64_H
 
 #include <asm/hwcap2.h>
 #include <asm/prctl.h>

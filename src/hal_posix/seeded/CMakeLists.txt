@@ -1,6 +1,3 @@
-target_sources(smpkernel PRIVATE
-    capture.c explore.c history.c machine.c search.c sites.c source.c strategy.c trial.c watchdog.c)
-
 # Through -Wp, the compiler instruments the code, but its driver does not link a sanitizer's runtime.
 # gcc warns that its own runtime ignores fences, and clang does not know that warning.
 smpk_library(smpkernel-preempt preempt.c)
@@ -13,9 +10,3 @@ smpk_module(smpkernel-preempt preempt DESCRIPTION "Lets smpkernel's seeded mode 
             REQUIRES smpkernel
             CFLAGS -Wp,-fsanitize=thread -fsanitize-coverage=trace-pc
                    -Wno-unknown-warning-option -Wno-tsan)
-
-include(${PROJECT_SOURCE_DIR}/cmake/smpkernel-explore.cmake)
-if(PROJECT_IS_TOP_LEVEL)
-    install(FILES ${PROJECT_SOURCE_DIR}/cmake/smpkernel-explore.cmake
-            DESTINATION lib/cmake/smpkernel)
-endif()

@@ -8,11 +8,11 @@
  */
 #include "machine.h"
 
-#include "hal_posix/context.h"
-#include "hal_posix/host.h"
-#include "hal_posix/run.h"
-#include "history.h"
-#include "kernel/report.h"
+#include "hal_posix/context/context.h"
+#include "hal_posix/cpu/run.h"
+#include "hal_posix/libc/fault.h"
+#include "hal_posix/linux/calls.h"
+#include "kernel/hal.h"
 #include "watchdog.h"
 
 #include <pthread.h>
@@ -43,7 +43,7 @@ struct virtual_cpu {
     int64_t paused_until;
 };
 
-static struct machine {
+static struct virtual_machine {
     int64_t now, alarm, limit;
     int64_t tick_ns, step_ns;
     int64_t written_off_until;
@@ -60,7 +60,7 @@ static struct machine {
     struct virtual_cpu cpus[NUM_CPUS];
 } machine;
 
-bool smpk_hal_seeded;
+bool smpk_preempt_is_linked, smpk_preempt_sees_accesses;
 
 #define for_each_member(id, set)                                                          \
     for (uint32_t rest_ = (set), id; rest_ && ((id) = (uint32_t)__builtin_ctz(rest_), 1); \
@@ -162,7 +162,7 @@ static void skip_idle_time(void)
 {
     machine.now = earlier(machine.alarm, machine.limit);
     if (machine.now >= END_OF_TIME) {
-        kernel_lock();
+        smpk_kernel_lock();
         smpk_report_deadlock("no thread can run again before the clock runs out");
     }
 }
@@ -277,25 +277,18 @@ static void write_off_lag(struct virtual_cpu *cpu)
     }
 }
 
-/* Whether ticks would bring `p` onto the CPU that `self` has. */
-static bool may_replace(const struct process_struct *p, const struct process_struct *self)
+static bool tick_would_switch(void)
 {
-    return p->state == PROC_READY && !p->aimed_at && p->priority >= self->priority &&
-           (p->affinity & self->cpu->bit) && process_has_time_slice(self) && !self->critical_depth;
-}
-
-static bool tick_would_switch(const struct process_struct *self)
-{
-    for_each_process (p)
-        if (may_replace(p, self))
-            return true;
-    return false;
+    return smpk_sched_rivals(&(const struct process_struct *){NULL}, 1);
 }
 
 static bool is_outranked(const struct process_struct *self)
 {
-    for_each_process (p)
-        if (may_replace(p, self) && smpk_strategy_outranks(p, self))
+    static const struct process_struct *rivals[MAX_PROCS];
+    int count = smpk_sched_rivals(rivals, MAX_PROCS);
+
+    for (int i = 0; i < count; i++)
+        if (smpk_strategy_outranks(rivals[i], self))
             return true;
     return false;
 }
@@ -308,7 +301,7 @@ static void pause_cpu(struct hal_context *self)
                                 cpu->time + machine.tick_ns);
     machine.paused |= bit(machine.present);
     take_turns(self);
-    if ((self->cpu->pending & CAUSE_TICK) && tick_would_switch(process_of(self)))
+    if ((self->cpu->pending & CAUSE_TICK) && tick_would_switch())
         write_off_lag(cpu);
 }
 
@@ -318,12 +311,12 @@ static void stand_aside(struct hal_context *self)
     const struct process_struct *p = process_of(self);
 
     while (smpk_sched_has_ready() && time_is_free() && is_outranked(p)) {
-        unsigned long switches = p->switches;
+        unsigned long switches = smpk_thread_switches(p);
 
         smpk_hal_mask();
         pause_cpu(self);
         smpk_hal_restore(false);
-        if (p->switches == switches)
+        if (smpk_thread_switches(p) == switches)
             break;
     }
 }
@@ -344,7 +337,8 @@ static bool may_step(struct hal_context *self)
 {
     if (!context_is_kernel_thread(self) || self->holds)
         return false;
-    return !self->masked || (process_of(self)->critical_depth && !smpk_hardware_mutex_is_mine());
+    return !self->masked ||
+           (smpk_thread_is_in_section(process_of(self)) && !smpk_hardware_mutex_is_mine());
 }
 
 void smpk_seeded_step(enum step_kind kind, const void *site)
@@ -362,8 +356,7 @@ void smpk_seeded_step(enum step_kind kind, const void *site)
         machine.now++; /* two readings of the clock differ, even on a CPU that is behind */
         last_call = site ? (uintptr_t)site : last_call + 1;
     }
-    if (smpk_history)
-        smpk_history_note(kind, site);
+    CALL_HOOK(step, kind, site);
 
     bool is_ahead = spend(kind == STEP_CALL ? STEPS_PER_CALL : 1);
     enum verdict verdict = smpk_strategy_step(kind, site ? (uintptr_t)site : last_call);
@@ -409,7 +402,7 @@ static void relax(void)
 static void reset(const struct smpk_config *config)
 {
     smpk_strategy_begin(config->seed);
-    machine = (struct machine){
+    machine = (struct virtual_machine){
         .now = START_NS,
         .alarm = NEVER,
         .limit = time_add(START_NS, smpk_run_limit_ns()),
@@ -443,9 +436,32 @@ int smpk_seeded_announce_threads(void)
     return error ? error : pthread_join(thread, NULL);
 }
 
+/* Threads run on the caller's host thread, which must be left as it was found. */
+static struct {
+    uint64_t blocked_signals;
+    bool lent_stack;
+} caller;
+
+static void set_up(void)
+{
+    smpk_faults_catch();
+    caller.blocked_signals = host_sigmask(SIG_BLOCK, 0);
+    caller.lent_stack = smpk_faults_lend_stack(0);
+    smpk_watchdog_install();
+}
+
+static void tear_down(void)
+{
+    smpk_watchdog_uninstall();
+    if (caller.lent_stack)
+        smpk_faults_take_stack_back();
+    host_sigmask(SIG_SETMASK, caller.blocked_signals);
+    smpk_faults_release();
+}
+
 static bool run(void)
 {
-    struct hal_context *home = smpk_context_make_home(&smpk_host_cpus[0]);
+    struct hal_context *home = smpk_cpu_make_home(&smpk_host_cpus[0]);
 
     for (unsigned id = 1; id < smpk_this_run.config.cpus; id++)
         smpk_host_cpus[id].home = home;
@@ -459,7 +475,7 @@ static bool run(void)
         smpk_run_refused("a timer for the watchdog", error);
     else if (smpk_cpu_boot())
         smpk_cpu_run(0);
-    smpk_context_unmake_home();
+    smpk_cpu_unmake_home();
     return true;
 }
 
@@ -505,7 +521,9 @@ bool smpk_seeded_others_wait(void)
            earlier(machine.alarm, machine.limit) != NEVER;
 }
 
-const struct mode smpk_seeded_mode = {
+const struct machine smpk_seeded_machine = {
+    .set_up = set_up,
+    .tear_down = tear_down,
     .run = run,
     .interrupt = interrupt,
     .interrupt_any = interrupt_any,

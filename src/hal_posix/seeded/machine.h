@@ -1,11 +1,14 @@
 /* Seeded mode: the CPUs take turns on the calling host thread, in virtual time. */
-#ifndef SMPK_SEEDED_MACHINE_H
-#define SMPK_SEEDED_MACHINE_H
+#ifndef SMPK_HAL_POSIX_SEEDED_MACHINE_H
+#define SMPK_HAL_POSIX_SEEDED_MACHINE_H
 
-#include "hal_posix/cpu.h"
+#include "hal_posix/cpu/cpu.h"
 #include "strategy.h"
 
-extern const struct mode smpk_seeded_mode;
+extern const struct machine smpk_seeded_machine;
+
+/* preempt.c sets these, if the program has it: it is linked, and some code was built to call it. */
+extern bool smpk_preempt_is_linked, smpk_preempt_sees_accesses;
 
 /* Before a run: has C++ code expect several threads. Returns 0 or an errno. */
 int smpk_seeded_announce_threads(void);

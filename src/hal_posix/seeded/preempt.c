@@ -3,7 +3,6 @@
  * -fsanitize-coverage=trace-pc. Each is a step in seeded mode, and does no more than it must in
  * parallel mode. Every atomic is sequentially consistent, whatever order it asks for.
  */
-#include "explore.h"
 #include "machine.h"
 
 #define STEP(kind) (smpk_hal_seeded ? smpk_seeded_step(kind, __builtin_return_address(0)) : (void)0)

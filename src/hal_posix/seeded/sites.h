@@ -1,6 +1,6 @@
 /* How often a run has been at each place in the code. */
-#ifndef SMPK_SEEDED_SITES_H
-#define SMPK_SEEDED_SITES_H
+#ifndef SMPK_HAL_POSIX_SEEDED_SITES_H
+#define SMPK_HAL_POSIX_SEEDED_SITES_H
 
 #include <stdint.h>
 

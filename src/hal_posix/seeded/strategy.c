@@ -142,26 +142,24 @@ static int64_t fresh_rank(void)
 
 static int64_t *rank_of(const struct process_struct *p)
 {
-    struct rank *rank = &ranks[p->pid];
+    struct rank *rank = &ranks[smpk_thread_pid(p)];
 
-    if (rank->id != p->id)
-        *rank = (struct rank){p->id, fresh_rank()};
+    if (rank->id != smpk_thread_id(p))
+        *rank = (struct rank){smpk_thread_id(p), fresh_rank()};
     return &rank->value;
 }
 
 /* A CPU stands for the thread that it is about to run. */
 static int64_t rank_of_cpu(unsigned cpu)
 {
-    const struct process_struct *p = smpk_sched_current(cpu);
+    const struct process_struct *p = smpk_sched_upcoming(cpu);
 
-    if (p->cpu->incoming && !p->critical_depth)
-        p = p->cpu->incoming;
-    return p->id ? *rank_of(p) : fresh_rank();
+    return smpk_thread_id(p) ? *rank_of(p) : fresh_rank();
 }
 
 static void set_own_rank(int64_t value)
 {
-    if (process_self()->id)
+    if (smpk_thread_id(process_self()))
         *rank_of(process_self()) = value;
 }
 

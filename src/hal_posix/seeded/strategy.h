@@ -1,15 +1,8 @@
 /* The choices that a seed stands for. Nothing here may depend on an address or on the host. */
-#ifndef SMPK_SEEDED_STRATEGY_H
-#define SMPK_SEEDED_STRATEGY_H
+#ifndef SMPK_HAL_POSIX_SEEDED_STRATEGY_H
+#define SMPK_HAL_POSIX_SEEDED_STRATEGY_H
 
-#include "kernel/scheduler.h"
-
-/* The points at which CPUs may take turns. */
-enum step_kind {
-    STEP_CALL,   /* a kernel call begins or ends */
-    STEP_ACCESS, /* a load, store or atomic is next */
-    STEP_BLOCK,  /* a basic block begins: it takes time, but no other thread can tell */
-};
+#include "hal_posix/cpu/hooks.h"
 
 enum verdict {
     VERDICT_GO_ON,

@@ -4,12 +4,12 @@
  */
 #include "watchdog.h"
 
-#include "hal_posix/context.h"
-#include "hal_posix/host.h"
-#include "hal_posix/host_lock.h"
-#include "hal_posix/place.h"
-#include "hal_posix/run.h"
-#include "kernel/report.h"
+#include "hal_posix/context/context.h"
+#include "hal_posix/cpu/run.h"
+#include "hal_posix/libc/library.h"
+#include "hal_posix/libc/lock_wait.h"
+#include "hal_posix/linux/calls.h"
+#include "kernel/hal.h"
 #include "machine.h"
 
 #define PERIOD_NS (10 * NS_PER_MS)
@@ -72,9 +72,9 @@ static void check_for_loop(struct hal_context *self, ucontext_t *context)
     }
     if (!smpk_this_run.stopping)
         report_loop(self, seconds);
-    if (smpk_place_is_safe(context))
+    if (smpk_library_is_safe(context))
         smpk_cpu_leave();
-    smpk_place_evict_on_return(context);
+    smpk_library_evict_on_return(context);
 }
 
 /* Seldom under a debugger: a signal that meets a single step can take gdb into the handler. */

@@ -1,6 +1,6 @@
 /* Notices a thread that keeps the one host thread of seeded mode from all the others. */
-#ifndef SMPK_SEEDED_WATCHDOG_H
-#define SMPK_SEEDED_WATCHDOG_H
+#ifndef SMPK_HAL_POSIX_SEEDED_WATCHDOG_H
+#define SMPK_HAL_POSIX_SEEDED_WATCHDOG_H
 
 #include <stdbool.h>
 

@@ -34,7 +34,7 @@ def _hardware_mutex() -> str:
     holder = kernel.variable("hardware_mutex", "smpk_hal_unlock")["holder"]
     if not int(holder):
         return "free"
-    if int(holder) == int(kernel.variable("no_cpu", "smpk_hal_switch").address):
+    if int(holder) == int(kernel.variable("no_cpu", "smpk_hal_unlock").address):
         return "held by a host thread that is not a CPU"
     return f"held by CPU {int(holder['id'])}"
 

@@ -176,10 +176,9 @@ def is_programs(frame: gdb.Frame) -> bool:
     if not symtab or frame.type() == gdb.SIGTRAMP_FRAME:
         return False
     scheduler = os.path.normpath(kernel.file_of("smpk_schedule").fullname())
-    ours = os.path.dirname(os.path.dirname(scheduler))
-    folders = tuple(f"{ours}/{part}/" for part in ("kernel", "hal_posix", "xilkernel", "cmocka"))
+    ours = scheduler.removesuffix("kernel/core/scheduler.c")
     library = os.path.basename(gdb.solib_name(int(frame.pc())) or "")
-    return not (os.path.normpath(symtab.fullname()).startswith(folders)
+    return not (os.path.normpath(symtab.fullname()).startswith(ours)
                 or re.match(r"lib(c|cmocka|asan|ubsan)\.so|ld-linux", library))
 
 

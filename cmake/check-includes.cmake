@@ -1,0 +1,31 @@
+# cmake -DSRC=folder -DRULES=file -P check-includes.cmake
+# Each line of RULES is a folder under SRC, then the folders whose headers it may include.
+cmake_minimum_required(VERSION 3.21)
+
+file(STRINGS ${RULES} rules)
+foreach(rule IN LISTS rules)
+    string(REPLACE " " ";" reach ${rule})
+    list(GET reach 0 folder)
+    set(reach_of_${folder} ${reach})
+endforeach()
+
+file(GLOB_RECURSE sources RELATIVE ${SRC} ${SRC}/*.[chS])
+list(FILTER sources EXCLUDE REGEX "/boards/")
+foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    if(NOT DEFINED reach_of_${folder})
+        message(FATAL_ERROR "src/${folder} is not declared in src/CMakeLists.txt")
+    endif()
+    file(STRINGS ${SRC}/${source} lines REGEX "^[ \t]*#[ \t]*include")
+    foreach(line IN LISTS lines)
+        string(REGEX REPLACE "^[^\"<]*[\"<]([^\">]*).*" "\\1" header "${line}")
+        if(line MATCHES "include[ \t]*\"" AND EXISTS ${SRC}/${folder}/${header})
+            cmake_path(SET header NORMALIZE ${folder}/${header})
+        endif()
+        cmake_path(GET header PARENT_PATH used)
+        if(EXISTS ${SRC}/${header} AND NOT used IN_LIST reach_of_${folder})
+            message(SEND_ERROR "src/${source} includes ${header}, but src/${folder} may not use "
+                               "src/${used}: see docs/architecture.md")
+        endif()
+    endforeach()
+endforeach()

@@ -1,0 +1,25 @@
+/* How the port tells the parts above it of something. A hook that is NULL is passed over. */
+#ifndef SMPK_HAL_POSIX_CPU_HOOKS_H
+#define SMPK_HAL_POSIX_CPU_HOOKS_H
+
+#include "kernel/hal.h"
+
+/* The points at which the CPUs of seeded mode may take turns. */
+enum step_kind {
+    STEP_CALL,   /* a kernel call begins or ends */
+    STEP_ACCESS, /* a load, store or atomic is next */
+    STEP_BLOCK,  /* a basic block begins: it takes time, but no other thread can tell */
+};
+
+extern struct port_hooks {
+    void (*reported)(void); /* locked: a report has been printed, and may be added to */
+    void (*stopping)(enum smpk_result result); /* locked */
+    void (*may_die)(void); /* in a fault handler, before the program's own is called */
+    void (*ended)(void);   /* the run is over, or the process is about to be, for any reason */
+    void (*forked)(void);  /* in a child, which has left the run */
+    void (*step)(enum step_kind kind, const void *site);
+} smpk_port_hooks;
+
+#define CALL_HOOK(name, ...) (smpk_port_hooks.name ? smpk_port_hooks.name(__VA_ARGS__) : (void)0)
+
+#endif

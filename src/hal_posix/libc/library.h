@@ -1,0 +1,26 @@
+/* Where a signal has caught a thread, and so whether it may be switched out or abandoned there. */
+#ifndef SMPK_HAL_POSIX_LIBC_LIBRARY_H
+#define SMPK_HAL_POSIX_LIBC_LIBRARY_H
+
+#include "hal_posix/arch/arch.h"
+
+/* Before a run: finds the system's libraries. Returns NULL, or why the program cannot run. */
+const char *smpk_library_survey(void);
+
+/* The rest are async-signal-safe. */
+
+/* Whether `pc` is in the C library or one of its kind, where a thread may hold a host lock. */
+bool smpk_library_contains(uintptr_t pc);
+
+bool smpk_library_is_libc(uintptr_t pc);
+
+/* In the handler: whether the thread is in program code, or in a call that can hold no lock. */
+bool smpk_library_is_safe(const ucontext_t *context);
+
+/* In the handler: makes the library call in progress return into smpk_cpu_leave, if it can. */
+bool smpk_library_evict_on_return(ucontext_t *context);
+
+/* In the fault handler: does not return if the fault is that function's. */
+void smpk_library_escape_fault(void);
+
+#endif

@@ -1,0 +1,19 @@
+/* Names and addresses, in the program and in its shared libraries. */
+#ifndef SMPK_HAL_POSIX_LINUX_SYMBOLS_H
+#define SMPK_HAL_POSIX_LINUX_SYMBOLS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Async-signal-safe, and false if the program's symbol table has no object at `address`. */
+bool smpk_symbol_at(const void *address, char *name, size_t name_size, size_t *offset);
+
+/* A shared library's function, past ours or the program's of the same name. */
+void *smpk_next_definition(void *_Atomic *cache, const char *name);
+#define NEXT_DEFINITION(name)                                    \
+    (__extension__({                                             \
+        static void *_Atomic cache;                              \
+        (__typeof__(name) *)smpk_next_definition(&cache, #name); \
+    }))
+
+#endif

@@ -1,0 +1,109 @@
+#include "lock.h"
+
+#include "report.h"
+
+static const struct mutex *mutex_of(const struct lock *lock)
+{
+    return (const struct mutex *)lock;
+}
+
+struct process_struct *smpk_lock_owner(const struct lock *lock)
+{
+    return smpk_process_by_id(smpk_hal_load(&lock->word) & ~LOCK_CONTENDED);
+}
+
+/* The owner whose priority depends on the waiters of `lock`, which may be NULL. */
+static struct process_struct *heir_of(const struct lock *lock)
+{
+    if (!lock || mutex_of(lock)->protocol != SMPK_PTHREAD_PRIO_INHERIT)
+        return NULL;
+    return smpk_lock_owner(lock);
+}
+
+static int priority_lent_by(struct lock *lock)
+{
+    if (mutex_of(lock)->protocol == SMPK_PTHREAD_PRIO_PROTECT)
+        return mutex_of(lock)->ceiling;
+    return first_waiter(&lock->waiters) ? lock->waiters.first->priority : PRIORITY_OTHER;
+}
+
+/* Derived afresh each time, so the order of unlocks and timeouts cannot matter. */
+static int priority_due_to(const struct process_struct *p)
+{
+    int priority = p->base_priority;
+
+    for (struct lock *lock = p->owned; lock; lock = lock->next) {
+        int lent = priority_lent_by(lock);
+
+        if (priority < lent)
+            priority = lent;
+    }
+    return priority;
+}
+
+void smpk_priority_update(struct process_struct *p)
+{
+    /* This ends in a cycle too: going round, the priorities soon stop changing. */
+    for (; p; p = heir_of(lock_awaited_by(p))) {
+        int priority = priority_due_to(p);
+
+        if (priority == p->priority)
+            return;
+        if (p->block_q) {
+            queue_remove(p->block_q, p);
+            p->priority = priority;
+            queue_insert_by_priority(p->block_q, p);
+            if (p->wait_kind == WAIT_RWLOCK)
+                smpk_hooks.rwlock_changed(p->block_q);
+        } else {
+            /* POSIX: raised, it goes behind its new equals; lowered, ahead of them. */
+            bool to_back = p->state == PROC_READY && priority > p->priority;
+
+            smpk_sched_change(p, priority, p->affinity, to_back);
+        }
+    }
+}
+
+void smpk_lock_adopt(struct process_struct *owner, struct lock *lock)
+{
+    if (!owner->id)
+        return;
+    lock->next = owner->owned;
+    owner->owned = lock;
+    smpk_priority_update(owner);
+}
+
+void smpk_lock_disown(struct process_struct *owner, struct lock *lock)
+{
+    for (struct lock **link = &owner->owned; *link; link = &(*link)->next) {
+        if (*link == lock) {
+            *link = lock->next;
+            smpk_priority_update(owner);
+            return;
+        }
+    }
+}
+
+/* The thread without which `p` can never go on, or NULL. */
+static struct process_struct *needed_by(const struct process_struct *p)
+{
+    bool can_be_cancelled = p->cancel_async && process_is_cancellable(p);
+
+    if (p->state != PROC_WAIT || !lock_awaited_by(p) || can_be_cancelled)
+        return NULL;
+    return smpk_lock_owner(lock_awaited_by(p));
+}
+
+void smpk_lock_waiter_joined(struct process_struct *waiter)
+{
+    /* Each cycle is reported as it closes, so the walk meets no other. */
+    for (struct process_struct *p = needed_by(waiter); p; p = needed_by(p))
+        if (p == waiter)
+            smpk_report_deadlock("mutex owners wait for each other");
+    smpk_lock_waiters_changed(lock_awaited_by(waiter));
+}
+
+void smpk_lock_waiters_changed(struct lock *lock)
+{
+    smpk_priority_update(heir_of(lock));
+}

@@ -1,0 +1,296 @@
+/*
+ * Mutexes. A plain one is taken and released with a compare-and-swap alone, and its unlock wakes a
+ * waiter to compete again: handing it over would queue every user behind a thread that is not yet
+ * running. One with a priority protocol is always handled locked, and is handed over.
+ */
+#include "mutex.h"
+
+#include "clock.h"
+#include "sync_attr.h"
+
+#include <limits.h>
+
+enum { DESTROYED = 0xDEAD };
+
+static bool is_valid(const struct mutex *mutex)
+{
+    return mutex && mutex->type <= SMPK_PTHREAD_MUTEX_ERRORCHECK &&
+           mutex->protocol <= SMPK_PTHREAD_PRIO_PROTECT;
+}
+
+static bool is_plain(const struct mutex *mutex)
+{
+    return mutex->protocol == SMPK_PTHREAD_PRIO_NONE;
+}
+
+/* The id in a lock word, or 0. An owner from an earlier run owns nothing. */
+static unsigned long owner_in(unsigned long word)
+{
+    unsigned long id = word & ~LOCK_CONTENDED;
+
+    return smpk_id_is_stale(id) ? 0 : id;
+}
+
+/* Locked: takes a mutex whose word was `word`, a free one, for `p`. */
+static bool take(struct mutex *mutex, unsigned long word, struct process_struct *p)
+{
+    unsigned long contended = first_waiter(&mutex->lock.waiters) ? LOCK_CONTENDED : 0;
+
+    if (!smpk_hal_cas(&mutex->lock.word, word, process_id(p) | contended))
+        return false;
+    mutex->depth = 0;
+    if (!is_plain(mutex))
+        smpk_lock_adopt(p, &mutex->lock);
+    return true;
+}
+
+static int acquire_locked(struct process_struct *self, struct mutex *mutex,
+                          const struct deadline *deadline)
+{
+    for (;;) {
+        unsigned long word = smpk_hal_load(&mutex->lock.word);
+
+        if (!owner_in(word)) {
+            if (take(mutex, word, self))
+                return 0;
+        } else if (smpk_hal_cas(&mutex->lock.word, word, word | LOCK_CONTENDED)) {
+            /* A waiter woken to compete always comes back here, so the flag is never lost. */
+            int error = smpk_wait(self, &mutex->lock.waiters, WAIT_MUTEX, deadline);
+
+            if (error || !is_plain(mutex))
+                return error;
+
+            /* Ended since it was woken, it must not take the mutex with it: the next competes. */
+            if (smpk_thread_must_exit(self)) {
+                if (first_waiter(&mutex->lock.waiters))
+                    smpk_wake(mutex->lock.waiters.first, 0);
+                return ECANCELED;
+            }
+        }
+    }
+}
+
+/* Returns false if another thread unlocked it meanwhile, which a normal mutex allows. */
+static bool release_locked(struct process_struct *self, struct mutex *mutex, unsigned long word)
+{
+    struct process_struct *waiter = first_waiter(&mutex->lock.waiters);
+
+    if (!is_plain(mutex)) {
+        smpk_lock_disown(self, &mutex->lock);
+        if (waiter) {
+            smpk_wake(waiter, 0);
+            return take(mutex, word, waiter);
+        }
+    } else if (waiter) {
+        smpk_wake(waiter, 0);
+    }
+    /* This comes last: once the mutex is free, its next owner may free its memory. */
+    return smpk_hal_cas(&mutex->lock.word, word, 0);
+}
+
+static bool may_unlock(const struct process_struct *self, const struct mutex *mutex,
+                       unsigned long word)
+{
+    /* Anyone may unlock a normal mutex, as with glibc and Xilkernel. */
+    if (mutex->type == SMPK_PTHREAD_MUTEX_NORMAL && is_plain(mutex))
+        return owner_in(word) != 0;
+    return owner_in(word) == process_id(self);
+}
+
+int smpk_mutex_release(struct process_struct *self, struct mutex *mutex, unsigned *depth)
+{
+    if (!is_valid(mutex))
+        return EINVAL;
+
+    unsigned long word = smpk_hal_load(&mutex->lock.word);
+    if (!may_unlock(self, mutex, word))
+        return EPERM;
+    *depth = mutex->depth;
+    mutex->depth = 0;
+    return release_locked(self, mutex, word) ? 0 : EPERM;
+}
+
+int smpk_mutex_retake(struct process_struct *self, struct mutex *mutex, unsigned depth)
+{
+    /* Clean-up handlers expect the mutex, so not even asynchronous cancellation ends this wait. */
+    bool was_disabled = self->cancel_disabled;
+
+    self->cancel_disabled = true;
+    int error = acquire_locked(self, mutex, NULL);
+    self->cancel_disabled = was_disabled;
+    if (!error)
+        mutex->depth = depth;
+    return error;
+}
+
+static int lock_again(struct mutex *mutex)
+{
+    if (mutex->depth == UINT_MAX)
+        return EAGAIN;
+    mutex->depth++;
+    return 0;
+}
+
+static inline bool swap_quickly(struct mutex *mutex, unsigned long from, unsigned long to)
+{
+    return is_valid(mutex) && is_plain(mutex) && smpk_hal_cas(&mutex->lock.word, from, to);
+}
+
+static inline bool lock_quickly(struct mutex *mutex)
+{
+    const struct process_struct *self = process_self();
+
+    return !self->in_handler && swap_quickly(mutex, 0, process_id(self));
+}
+
+/* An owner that is running may well be done in less time than a sleep and a wake-up take. */
+static bool lock_soon(struct mutex *mutex)
+{
+    for (unsigned turn = 0; !lock_quickly(mutex); turn++) {
+        const struct process_struct *owner = smpk_lock_owner(&mutex->lock);
+
+        if ((owner && owner->state != PROC_RUN) || !smpk_hal_spin(turn))
+            return false;
+    }
+    return true;
+}
+
+static int lock_slowly(struct mutex *mutex, const struct deadline *deadline, bool only_trying)
+{
+    if (!is_valid(mutex))
+        return EINVAL;
+
+    struct process_struct *self = process_self();
+    bool is_mine = (smpk_hal_load(&mutex->lock.word) & ~LOCK_CONTENDED) == process_id(self);
+
+    if (is_mine && !self->in_handler) {
+        if (mutex->type == SMPK_PTHREAD_MUTEX_RECURSIVE)
+            return lock_again(mutex);
+        if (mutex->type == SMPK_PTHREAD_MUTEX_ERRORCHECK && !only_trying)
+            return EDEADLK;
+    }
+
+    if (!deadline && is_plain(mutex) && lock_soon(mutex))
+        return 0;
+
+    kernel_lock();
+    /* Even if it is free: this mistake should not wait for a rare schedule to show. */
+    if (self->in_handler && !only_trying)
+        smpk_check_may_block(self, WAIT_MUTEX);
+    if (mutex->protocol == SMPK_PTHREAD_PRIO_PROTECT && self->base_priority > mutex->ceiling)
+        return smpk_kernel_leave(self, EINVAL);
+    return smpk_kernel_leave(self, acquire_locked(self, mutex, deadline));
+}
+
+int smpk_pthread_mutex_lock(smpk_pthread_mutex_t *mutex)
+{
+    kernel_checkpoint();
+    return lock_quickly((struct mutex *)mutex) ? 0
+                                               : lock_slowly((struct mutex *)mutex, NULL, false);
+}
+
+int smpk_pthread_mutex_trylock(smpk_pthread_mutex_t *mutex)
+{
+    kernel_checkpoint();
+    if (lock_quickly((struct mutex *)mutex))
+        return 0;
+
+    int error = lock_slowly((struct mutex *)mutex, &DEADLINE_PAST, true);
+    return error == ETIMEDOUT ? EBUSY : error;
+}
+
+int smpk_pthread_mutex_clocklock(smpk_pthread_mutex_t *mutex, smpk_clockid_t clock_id,
+                                 const struct timespec *until)
+{
+    struct deadline deadline = smpk_deadline(clock_id, until);
+
+    kernel_checkpoint();
+    if (!is_wait_clock(clock_id))
+        return EINVAL;
+    return lock_slowly((struct mutex *)mutex, &deadline, false);
+}
+
+int smpk_pthread_mutex_timedlock(smpk_pthread_mutex_t *mutex, const struct timespec *until)
+{
+    return smpk_pthread_mutex_clocklock(mutex, CLOCK_REALTIME, until);
+}
+
+int smpk_pthread_mutex_unlock(smpk_pthread_mutex_t *public_mutex)
+{
+    struct mutex *mutex = (struct mutex *)public_mutex;
+    struct process_struct *self = process_self();
+    unsigned depth;
+
+    kernel_checkpoint();
+    if (!is_valid(mutex))
+        return EINVAL;
+    if (mutex->depth && may_unlock(self, mutex, smpk_hal_load(&mutex->lock.word))) {
+        mutex->depth--;
+        return 0;
+    }
+    if (swap_quickly(mutex, process_id(self), 0)) {
+        kernel_checkpoint();
+        return 0;
+    }
+    kernel_lock();
+    return smpk_kernel_leave(self, smpk_mutex_release(self, mutex, &depth));
+}
+
+int smpk_pthread_mutex_init(smpk_pthread_mutex_t *mutex, const smpk_pthread_mutexattr_t *attr)
+{
+    struct sync_attr settings;
+
+    if (!mutex || !smpk_sync_attr_read(attr, &settings))
+        return EINVAL;
+    *(struct mutex *)mutex = (struct mutex){
+        .type = settings.type, .protocol = settings.protocol, .ceiling = settings.ceiling};
+    return 0;
+}
+
+int smpk_pthread_mutex_destroy(smpk_pthread_mutex_t *public_mutex)
+{
+    struct mutex *mutex = (struct mutex *)public_mutex;
+    struct process_struct *self = kernel_enter();
+
+    if (!is_valid(mutex))
+        return smpk_kernel_leave(self, EINVAL);
+    if (owner_in(smpk_hal_load(&mutex->lock.word)) || first_waiter(&mutex->lock.waiters))
+        return smpk_kernel_leave(self, EBUSY);
+    mutex->type = DESTROYED;
+    return smpk_kernel_leave(self, 0);
+}
+
+int smpk_pthread_mutex_getprioceiling(const smpk_pthread_mutex_t *public_mutex, int *ceiling)
+{
+    const struct mutex *mutex = (const struct mutex *)public_mutex;
+
+    if (!is_valid(mutex) || mutex->protocol != SMPK_PTHREAD_PRIO_PROTECT || !ceiling)
+        return EINVAL;
+    *ceiling = mutex->ceiling;
+    return 0;
+}
+
+int smpk_pthread_mutex_setprioceiling(smpk_pthread_mutex_t *public_mutex, int ceiling,
+                                      int *old_ceiling)
+{
+    struct mutex *mutex = (struct mutex *)public_mutex;
+    int old;
+
+    if (smpk_pthread_mutex_getprioceiling(public_mutex, &old) || !is_valid_ceiling(ceiling))
+        return EINVAL;
+
+    struct process_struct *self = kernel_enter();
+    bool was_mine = owner_in(smpk_hal_load(&mutex->lock.word)) == process_id(self);
+    int error = was_mine ? 0 : acquire_locked(self, mutex, NULL);
+
+    if (error)
+        return smpk_kernel_leave(self, error);
+    if (old_ceiling)
+        *old_ceiling = mutex->ceiling;
+    mutex->ceiling = ceiling;
+    if (!was_mine)
+        release_locked(self, mutex, smpk_hal_load(&mutex->lock.word));
+    else if (self->id)
+        smpk_priority_update(self);
+    return smpk_kernel_leave(self, 0);
+}

@@ -1,0 +1,10 @@
+/* Each service forgets what a run made. The port then frees that run's smpk_hal_alloc blocks. */
+#ifndef SMPK_KERNEL_SERVICES_SHUTDOWN_H
+#define SMPK_KERNEL_SERVICES_SHUTDOWN_H
+
+void smpk_descriptors_clear(void);
+void smpk_names_clear(void);
+void smpk_timers_clear(void);
+void smpk_threads_clear(void);
+
+#endif

@@ -1,0 +1,160 @@
+#include "request.h"
+
+#include "explore/explore.h"
+#include "hal_posix/context/leak_check.h"
+#include "hal_posix/context/stack.h"
+#include "hal_posix/context/tls.h"
+#include "hal_posix/cpu/hooks.h"
+#include "hal_posix/libc/calls.h"
+#include "hal_posix/libc/library.h"
+#include "hal_posix/parallel/parallel.h"
+#include "hal_posix/seeded/machine.h"
+#include "kernel/services/thread.h"
+#include "settings/settings.h"
+#include "trace/trace.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static atomic_bool in_use;
+
+static void print_replay(void)
+{
+    char settings[SETTINGS_REPLAY_SIZE];
+
+    /* An exploration writes its own. */
+    if (!smpk_hal_seeded || smpk_this_run.report_fd)
+        return;
+    smpk_settings_for_replay(&smpk_this_run.config, settings);
+    smpk_hal_print("  replay with ");
+    smpk_hal_print(settings);
+    smpk_hal_print("\n");
+}
+
+static __attribute__((constructor)) void at_start(void)
+{
+    smpk_host_calls_link();
+    smpk_port_hooks.reported = print_replay;
+}
+
+static __attribute__((destructor)) void at_exit(void)
+{
+    smpk_trace_end();
+    if (in_use)
+        smpk_leak_check_show_stacks();
+    else
+        smpk_tls_free_released();
+}
+
+static enum smpk_result refuse(const char *why)
+{
+    fprintf(stderr, "smpk: invalid: %s\n", why);
+    return SMPK_INVALID;
+}
+
+static enum smpk_result explore_or_run(const struct run *request, int *status)
+{
+    uint64_t unwanted;
+    uint64_t *failing_seed = request->failing_seed ? request->failing_seed : &unwanted;
+    enum smpk_result result;
+
+    if (request->schedules) {
+        smpk_trace_discard();
+        result = smpk_explore_request(request, failing_seed);
+        if (result != SMPK_OK || request->failing_seed)
+            return result;
+        smpk_trace_restart();
+    }
+    request->machine->set_up();
+    result = smpk_run_once(request, status);
+    request->machine->tear_down();
+    if (result != SMPK_OK)
+        *failing_seed = request->config.seed;
+    return result;
+}
+
+static enum smpk_result check_and_run(struct run *request, const struct smpk_config *config,
+                                      int *status)
+{
+    char complaint[SETTINGS_COMPLAINT_SIZE];
+
+    if (!smpk_settings_settle(config, &request->config, &request->schedules, complaint))
+        return refuse(complaint);
+    request->machine =
+        request->config.mode == SMPK_MODE_SEEDED ? &smpk_seeded_machine : &smpk_parallel_machine;
+
+    const char *obstacle = smpk_tls_check();
+    if (obstacle || (obstacle = smpk_library_survey()))
+        return refuse(obstacle);
+    if (!smpk_trace_begin(request->config.trace, complaint))
+        return refuse(complaint);
+
+    enum smpk_result result = explore_or_run(request, status);
+    smpk_stack_free_spares();
+    return result;
+}
+
+enum smpk_result smpk_run_request(struct run *request, const struct smpk_config *config,
+                                  int *status)
+{
+    int saved_errno = errno;
+    int exit_status = 1;
+
+    if (atomic_exchange(&in_use, true))
+        return refuse("a run is already in progress: smpk_run cannot be nested or concurrent");
+
+    enum smpk_result result = check_and_run(request, config, &exit_status);
+    in_use = false;
+    if (status)
+        *status = exit_status;
+    errno = saved_errno;
+    return result;
+}
+
+static void *call_first_thread(void *first_thread)
+{
+    const struct first_thread *first = first_thread;
+
+    first->entry(first->arg);
+    smpk_thread_end_run(0);
+}
+
+int smpk_run_first_thread(void *first_thread)
+{
+    return smpk_thread_spawn(&THREAD_ATTR_DEFAULT, "main", call_first_thread, first_thread, NULL);
+}
+
+enum smpk_result smpk_run(const struct smpk_config *config, void *(*entry)(void *), void *arg)
+{
+    struct first_thread first = {entry, arg};
+    struct run request = {.create_threads = smpk_run_first_thread, .arg = &first};
+
+    return entry ? smpk_run_request(&request, config, NULL) : refuse("entry is NULL");
+}
+
+enum smpk_result smpk_explore(const struct smpk_config *config, uint64_t schedules,
+                              void *(*entry)(void *), void *arg, uint64_t *failing_seed)
+{
+    uint64_t seed = 0;
+    struct first_thread first = {entry, arg};
+    struct run request = {.schedules = schedules,
+                          .failing_seed = &seed,
+                          .create_threads = smpk_run_first_thread,
+                          .arg = &first};
+    enum smpk_result result = !entry       ? refuse("entry is NULL")
+                              : !schedules ? refuse("schedules=0: it must be 1 or more")
+                                           : smpk_run_request(&request, config, NULL);
+
+    if (failing_seed)
+        *failing_seed = seed;
+    return result;
+}
+
+void smpk_hal_start(int (*create_threads)(void *), void *arg)
+{
+    struct run request = {.create_threads = create_threads, .arg = arg, .ends_program = true};
+    int status = 1;
+
+    smpk_run_request(&request, NULL, &status);
+    exit(status);
+}

@@ -1,0 +1,18 @@
+/* From what a program asks for on Linux to a run or an exploration. */
+#ifndef SMPK_RUN_REQUEST_H
+#define SMPK_RUN_REQUEST_H
+
+#include "hal_posix/cpu/run.h"
+
+/* Settles the settings of `request`, and runs it. `status` may be NULL. */
+enum smpk_result smpk_run_request(struct run *request, const struct smpk_config *config,
+                                  int *status);
+
+/* A create_threads for a run with one first thread, whose return ends it. `arg` is one of these. */
+struct first_thread {
+    void *(*entry)(void *);
+    void *arg;
+};
+int smpk_run_first_thread(void *first_thread);
+
+#endif
