@@ -12,6 +12,15 @@
 #include "../pthread.h"
 #include "smpk_types.h"
 
+#define SMPK_DECLARE_PTHREAD_H_ SMPK_DECLARE_
+#define SMPK_DECLARE_SEMAPHORE_H_(name)
+#include "smpk_declare.h"
+
+/* Its type does not say this. */
+SMPK_BEGIN_DECLS_
+void pthread_exit(void *result) __attribute__((__noreturn__));
+SMPK_END_DECLS_
+
 #define PTHREAD_MUTEX_INITIALIZER SMPK_PTHREAD_MUTEX_INITIALIZER
 #define PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP SMPK_PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP
 #define PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP SMPK_PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP

@@ -8,6 +8,10 @@
 
 #include "../semaphore.h"
 
+#define SMPK_DECLARE_PTHREAD_H_(name)
+#define SMPK_DECLARE_SEMAPHORE_H_ SMPK_DECLARE_
+#include "smpk_declare.h"
+
 #define sem_t smpk_sem_t
 #define SEM_FAILED SMPK_SEM_FAILED
 
