@@ -3,6 +3,7 @@ project(smpkernel VERSION 0.1.0 LANGUAGES C ASM
         DESCRIPTION "A small SMP kernel with a POSIX interface")
 
 option(SMPK_WERROR "Treat compiler warnings as errors" OFF)
+option(SMPK_CHECKED "Assert the kernel's own rules, at a cost in size and speed" OFF)
 include(cmake/modules.cmake)
 
 if(NOT CMAKE_SYSTEM_PROCESSOR STREQUAL "microblaze")

@@ -8,8 +8,8 @@ BUILD := cmake --build build/default --parallel $(JOBS)
 SCALE ?= 1
 PROGRAMS ?= 5000
 
-.PHONY: demo gdb test test-valgrind test-sanitizers test-variants soak coverage lint bench \
-        toolchain firmware-demo bench-firmware clean
+.PHONY: demo gdb test test-valgrind test-sanitizers test-variants test-debian13 soak coverage \
+        lint bench toolchain firmware-demo bench-firmware clean
 
 demo: ## run the paper's application on four simulated CPUs
 	@$(NEED) $(BASE)
@@ -25,9 +25,9 @@ gdb: ## open the paper's application in gdb, with the smpk commands loaded
 
 test: ## run the tests
 	@$(NEED) $(TESTING)
-	cmake --preset default $(CMAKE_ARGS)
-	$(BUILD)
-	ctest --preset default --parallel $(JOBS)
+	cmake --preset checked $(CMAKE_ARGS)
+	cmake --build --preset checked --parallel $(JOBS)
+	ctest --preset checked --parallel $(JOBS)
 	tests/firmware.sh $(FIRMWARE_ARGS)
 
 test-valgrind: ## run the kernel's tests under valgrind
@@ -44,8 +44,8 @@ test-sanitizers: ## run the kernel's tests under ASan and UBSan
 
 lint: ## run the formatters, linters and type checkers
 	@$(NEED) $(TESTING) clang-format clang-tidy shellcheck flake8 mypy python3-typeshed
-	cmake --preset default $(CMAKE_ARGS)
-	tools/lint.sh build/default
+	cmake --preset checked $(CMAKE_ARGS)
+	tools/lint.sh build/checked
 	tools/board/lint-firmware.sh
 
 bench: ## compare the kernel with the host's own threads
@@ -71,12 +71,15 @@ test-variants: ## run the kernel's tests with other compilers, flags and process
 	@$(NEED) $(TESTING)
 	tests/variants.sh
 
+test-debian13: ## run the demo and the tests in a Debian 13 root, which needs root to make and enter
+	tests/debian13.sh
+
 soak: toolchain ## run the property test and the soak at length; SCALE=0.1 does a tenth of the soak
 	@$(NEED) $(BASE)
-	cmake --preset default
-	$(BUILD) --target soak test_property
-	tests/kernel/property/soak.sh build/default/tests/kernel/property/test_property $(PROGRAMS)
-	/usr/bin/python3 tests/hal_posix/soak/soak.py build/default/tests/hal_posix/soak/soak $(SCALE)
+	cmake --preset checked
+	cmake --build --preset checked --parallel $(JOBS) --target soak test_property
+	tests/kernel/property/soak.sh build/checked/tests/kernel/property/test_property $(PROGRAMS)
+	/usr/bin/python3 tests/hal_posix/soak/soak.py build/checked/tests/hal_posix/soak/soak $(SCALE)
 
 coverage: ## measure which lines of the core the tests run
 	@$(NEED) $(TESTING) gcovr

@@ -16,7 +16,7 @@ endfunction()
 add_library(smpk_internal INTERFACE)
 target_include_directories(smpk_internal INTERFACE
     ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
-target_compile_definitions(smpk_internal INTERFACE _GNU_SOURCE)
+target_compile_definitions(smpk_internal INTERFACE _GNU_SOURCE $<$<BOOL:${SMPK_CHECKED}>:SMPK_CHECKED>)
 
 # A static library made of the kernel's own code.
 function(smpk_library target)

@@ -17,7 +17,7 @@ fi
 for machine in "paper 4" "axi 1" "axi 2" "axi 8" "qemu 1"; do
     read -r board cpus <<<"$machine"
     echo "Firmware tests: board $board, cores $cpus"
-    build=$("$here/../tools/board/cross-build.sh" "$board" "$cpus")
+    build=$(CHECKED=ON "$here/../tools/board/cross-build.sh" "$board" "$cpus")
     ctest --test-dir "$build" --parallel "${JOBS:-$(nproc)}" --output-on-failure --no-tests=error
 done
 SMPK_SIMULATOR=$build/../host/tools/board/smpk-board /usr/bin/python3 -B \

@@ -9,12 +9,15 @@ target_link_libraries(on_smpkernel PRIVATE smpkernel::main)
 add_executable(host_costs host_costs.c)
 target_link_libraries(host_costs PRIVATE smpkernel::smpkernel)
 target_include_directories(host_costs PRIVATE ${PROJECT_SOURCE_DIR}/src)
-foreach(program IN ITEMS on_glibc on_smpkernel host_costs)
+add_executable(growth growth.c)
+target_link_libraries(growth PRIVATE smpkernel::posix)
+foreach(program IN ITEMS on_glibc on_smpkernel host_costs growth)
     smpk_own_code(${program})
     target_compile_definitions(${program} PRIVATE _GNU_SOURCE)
 endforeach()
 
 add_custom_target(bench-host
     COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/compare.py ${CMAKE_CURRENT_BINARY_DIR}
-    DEPENDS on_glibc on_smpkernel host_costs
+    COMMAND growth
+    DEPENDS on_glibc on_smpkernel host_costs growth
     USES_TERMINAL VERBATIM)

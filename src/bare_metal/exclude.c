@@ -7,7 +7,7 @@ unsigned smpk_exclude(void)
 {
     bool was_masked = smpk_hal_mask();
 
-    if (was_masked && smpk_hal_has_lock())
+    if (was_masked && (HARDWARE_MUTEX_IS_MINE))
         return WAS_MASKED | WAS_LOCKED;
     smpk_hal_lock();
     return was_masked ? WAS_MASKED : 0;

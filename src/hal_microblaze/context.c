@@ -21,10 +21,12 @@ bool smpk_hal_context_create(struct hal_context *context, void *stack, size_t st
 {
     uintptr_t top = smpk_thread_memory_create(&context->memory, stack, stack_size);
 
+    if (!top)
+        return false;
     context->registers[STACK_POINTER] = top - CALL_FRAME;
     context->interrupted = false;
     smpk_context_set_entry(context, smpk_thread_begin);
-    return top != 0;
+    return true;
 }
 
 /* Compiled code finds a _Thread_local variable here, from its module and offset. */

@@ -53,9 +53,18 @@ static inline void smpk_hal_unlock(void)
     HARDWARE_MUTEX_UNLOCK;
 }
 
+static inline bool smpk_hal_is_masked(void)
+{
+    uint32_t msr;
+
+    __asm__ volatile("mfs %0, rmsr" : "=r"(msr));
+    return !(msr & MSR_IE);
+}
+
+/* A board with one core need have no mutex. */
 static inline bool smpk_hal_has_lock(void)
 {
-    return HARDWARE_MUTEX_IS_MINE;
+    return NUM_CPUS == 1 || (HARDWARE_MUTEX_IS_MINE);
 }
 
 ALWAYS_INLINE unsigned long smpk_hal_load(const unsigned long *word)

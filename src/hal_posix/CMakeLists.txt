@@ -18,8 +18,17 @@ if(PkgConfig_FOUND)
     pkg_check_modules(SMPK_PTHREAD_STUBS QUIET pthread-stubs)
 endif()
 target_link_libraries(smpkernel PUBLIC Threads::Threads)
+
+# Unless a large frame touches each of its pages, it can step over the guard into another stack.
+include(CheckCCompilerFlag)
+check_c_compiler_flag("-Werror -fstack-clash-protection" SMPK_HAS_STACK_PROBES)
+if(SMPK_HAS_STACK_PROBES)
+    set(probes -fstack-clash-protection)
+endif()
+
 # Bound lazily, a call would be looked up again in every forked schedule of an exploration.
-smpk_core_modules(CFLAGS ${SMPK_PTHREAD_STUBS_CFLAGS} LINK -Wl,-z,now ${SMPK_PTHREAD_STUBS_LDFLAGS}
+smpk_core_modules(CFLAGS ${probes} ${SMPK_PTHREAD_STUBS_CFLAGS}
+                  LINK -Wl,-z,now ${SMPK_PTHREAD_STUBS_LDFLAGS}
                   PC_LIBS ${CMAKE_THREAD_LIBS_INIT})
 
 add_subdirectory(seeded)

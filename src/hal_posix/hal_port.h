@@ -12,6 +12,7 @@
 #define MIN_STACK_SIZE 200
 #define MAX_KEYS 1024
 #define MAX_DESCRIPTORS 256
+#define MAX_READ_LOCKS 64
 #define DEFAULT_MESSAGE_SIZE 8192
 #define CLOCK_RESOLUTION_NS 1
 #define HAS_LISTENERS 1
@@ -60,6 +61,7 @@ struct hal_context {
 extern _Thread_local struct hal_context *smpk_hal_current
     __attribute__((tls_model("initial-exec")));
 extern bool smpk_hal_seeded;
+extern atomic_long smpk_hal_counts_per_tick;
 
 struct hal_context *smpk_hal_adopt_host_thread(void);
 void smpk_hal_take_pending(void);
@@ -79,6 +81,11 @@ static inline bool smpk_hal_mask(void)
     self->masked = true;
     atomic_signal_fence(memory_order_seq_cst);
     return was_masked;
+}
+
+static inline bool smpk_hal_is_masked(void)
+{
+    return smpk_hal_self()->masked;
 }
 
 static inline void smpk_hal_restore(bool was_masked)
@@ -121,6 +128,11 @@ static inline uint64_t smpk_hal_counter(void)
     __asm__ volatile("mrs %0, cntvct_el0" : "=r"(count));
     return count;
 #endif
+}
+
+static inline long smpk_hal_tick_counts(void)
+{
+    return atomic_load_explicit(&smpk_hal_counts_per_tick, memory_order_relaxed);
 }
 
 static inline void smpk_hal_context_end(struct hal_context *context)

@@ -18,7 +18,7 @@
  *   NUM_CPUS             the most CPUs that a boot may ask for, up to 32
  *   MAX_PROCS            entries in the process table
  *   DEFAULT_STACK_SIZE, IDLE_STACK_SIZE, MIN_STACK_SIZE
- *   MAX_KEYS, MAX_DESCRIPTORS, DEFAULT_MESSAGE_SIZE, CLOCK_RESOLUTION_NS
+ *   MAX_KEYS, MAX_DESCRIPTORS, MAX_READ_LOCKS, DEFAULT_MESSAGE_SIZE, CLOCK_RESOLUTION_NS
  *   HAS_LISTENERS        whether anything can listen to the core's events; if not, they cost
  * nothing
  */
@@ -49,6 +49,10 @@ void smpk_hal_restore(bool was_masked);
 /* Take and release the hardware mutex, masked, with acquire and release ordering. No nesting. */
 void smpk_hal_lock(void);
 void smpk_hal_unlock(void);
+
+/* For the checked build: whether this CPU is masked, and whether it is the one with the mutex. */
+bool smpk_hal_is_masked(void);
+bool smpk_hal_has_lock(void);
 
 /* Compare-and-swap, atomic across CPUs and a full barrier. Called locked or not. */
 bool smpk_hal_cas(unsigned long *word, unsigned long expected, unsigned long desired);
@@ -116,6 +120,9 @@ void smpk_hal_set_alarm(int64_t deadline);
 /* A counter cheap enough to read in every switch, and the length of an interval of it. */
 uint64_t smpk_hal_counter(void);
 int64_t smpk_hal_counter_ns(uint64_t interval);
+
+/* The length of a tick by that counter, which is at most LONG_MAX / 2. */
+long smpk_hal_tick_counts(void);
 
 /* Waits for `deadline`, for a caller that is not a thread. */
 void smpk_hal_sleep(int64_t deadline);

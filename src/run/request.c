@@ -78,6 +78,7 @@ static enum smpk_result check_and_run(struct run *request, const struct smpk_con
 {
     char complaint[SETTINGS_COMPLAINT_SIZE];
 
+    smpk_settings_warn_of_near_misses();
     if (!smpk_settings_settle(config, &request->config, &request->schedules, complaint))
         return refuse(complaint);
     request->machine =

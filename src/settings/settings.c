@@ -1,12 +1,16 @@
 #include "settings.h"
 
 #include "kernel/hal.h"
+#include "near_miss.h"
 
 #include <ctype.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#define BLANKS " \t\r\n\v\f"
 
 struct setting {
     const char *field, *variable;
@@ -20,13 +24,32 @@ static const struct setting timeout_ms = {"timeout_ms", "SMPK_TIMEOUT_MS", 1, UI
 static const struct setting seed = {"seed", "SMPK_SEED", 1, UINT64_MAX, 0};
 static const struct setting explore = {"schedules", "SMPK_EXPLORE", 1, UINT64_MAX, 0};
 
-/* Digits alone: strtoull would also take signs, spaces and a tail of anything. */
-static bool parse(const char *text, uint64_t *value)
+/* The variable's value less the blanks around it, which a shell or an editor may have left. */
+static const char *read_variable(const char *name, size_t *length)
 {
-    for (*value = 0; *text; text++)
-        if (*text < '0' || *text > '9' || __builtin_mul_overflow(*value, 10, value) ||
-            __builtin_add_overflow(*value, *text - '0', value))
+    const char *text = getenv(name) ? getenv(name) : "";
+
+    text += strspn(text, BLANKS);
+    for (*length = strlen(text); *length && strchr(BLANKS, text[*length - 1]);)
+        --*length;
+    return text;
+}
+
+/* Digits alone: strtoull would also take signs, and a tail of anything. */
+static bool parse(const char *text, size_t length, bool allows_hex, uint64_t *value)
+{
+    static const char digits[] = "0123456789abcdef";
+    bool is_hex = allows_hex && length > 2 && text[0] == '0' && (text[1] == 'x' || text[1] == 'X');
+    size_t base = is_hex ? 16 : 10;
+
+    *value = 0;
+    for (size_t i = is_hex ? 2 : 0; i < length; i++) {
+        const char *digit = memchr(digits, tolower((unsigned char)text[i]), base);
+
+        if (!digit || __builtin_mul_overflow(*value, base, value) ||
+            __builtin_add_overflow(*value, digit - digits, value))
             return false;
+    }
     return true;
 }
 
@@ -48,7 +71,8 @@ static bool complain(char *complaint, const struct setting *setting, const char 
 /* The field if it is not zero, else the variable if it is not empty, else the default. */
 static bool settle(const struct setting *setting, uint64_t field, uint64_t *value, char *complaint)
 {
-    const char *text = getenv(setting->variable);
+    size_t length;
+    const char *text = read_variable(setting->variable, &length);
     char digits[24];
 
     if (field) {
@@ -59,8 +83,8 @@ static bool settle(const struct setting *setting, uint64_t field, uint64_t *valu
         return complain(complaint, setting, setting->field, digits);
     }
     *value = setting->otherwise;
-    if (text && *text &&
-        !(parse(text, value) && *value >= setting->least && *value <= setting->most))
+    if (length && !(parse(text, length, setting == &seed, value) && *value >= setting->least &&
+                    *value <= setting->most))
         return complain(complaint, setting, setting->variable, text);
     return true;
 }
@@ -98,6 +122,37 @@ static bool settle_seeds(struct smpk_config *config, uint64_t *schedules, char *
     return true;
 }
 
+/* One too long for this is too long for a path, and is refused as that. */
+static char trace_path[PATH_MAX];
+
+static const char *trace_variable(void)
+{
+    size_t length;
+    const char *text = read_variable("SMPK_TRACE", &length);
+
+    if (length >= sizeof trace_path)
+        return text;
+    trace_path[length] = '\0';
+    return memcpy(trace_path, text, length);
+}
+
+const char *smpk_settings_source_of_trace(const char *path)
+{
+    return path == trace_path || path == read_variable("SMPK_TRACE", &(size_t){0}) ? "SMPK_TRACE"
+                                                                                   : "trace";
+}
+
+void smpk_settings_warn_of_near_misses(void)
+{
+    const char *const names[] = {cpus.variable, tick_us.variable, timeout_ms.variable,
+                                 seed.variable, explore.variable, "SMPK_TRACE",
+                                 NULL};
+    static bool has_warned;
+
+    if (!has_warned)
+        has_warned = smpk_warn_of_near_misses(names);
+}
+
 bool smpk_settings_settle(const struct smpk_config *given, struct smpk_config *settled,
                           uint64_t *schedules, char complaint[SETTINGS_COMPLAINT_SIZE])
 {
@@ -117,7 +172,7 @@ bool smpk_settings_settle(const struct smpk_config *given, struct smpk_config *s
     settled->cpus = (unsigned)cpu_count;
     settled->tick_us = (unsigned)tick;
     if (!settled->trace)
-        settled->trace = getenv("SMPK_TRACE") ? getenv("SMPK_TRACE") : "";
+        settled->trace = trace_variable();
     return settle_seeds(settled, schedules, complaint);
 }
 

@@ -13,6 +13,12 @@ enum { SETTINGS_COMPLAINT_SIZE = 256, SETTINGS_REPLAY_SIZE = 128 };
 bool smpk_settings_settle(const struct smpk_config *given, struct smpk_config *settled,
                           uint64_t *schedules, char complaint[SETTINGS_COMPLAINT_SIZE]);
 
+/* For a complaint about a settled `trace`: the name of the field or variable that it came from. */
+const char *smpk_settings_source_of_trace(const char *path);
+
+/* On stderr, and for one run of the process only. */
+void smpk_settings_warn_of_near_misses(void);
+
 /* The variables that repeat a seeded run, as a shell takes them. */
 void smpk_settings_for_replay(const struct smpk_config *settled, char text[SETTINGS_REPLAY_SIZE]);
 

@@ -13,8 +13,8 @@
 
 #include <ctype.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static const struct format {
     const char *extension;
@@ -35,7 +35,7 @@ static const struct format *format_of(const char *path)
     const char *extension = strrchr(path, '.');
 
     for (size_t i = 0; extension && i < sizeof formats / sizeof *formats; i++)
-        if (!strcmp(extension, formats[i].extension))
+        if (!strcasecmp(extension, formats[i].extension))
             return &formats[i];
     return NULL;
 }
@@ -47,7 +47,7 @@ static bool refuse(char *complaint, const char *path, const char *why, const cha
     bool is_cut = length > MOST_SHOWN;
 
     snprintf(complaint, SETTINGS_COMPLAINT_SIZE, "%s=%s%s: %s%s",
-             path == getenv("SMPK_TRACE") ? "SMPK_TRACE" : "trace", is_cut ? "..." : "",
+             smpk_settings_source_of_trace(path), is_cut ? "..." : "",
              is_cut ? path + length - MOST_SHOWN : path, why, cause);
     for (char *c = complaint; *c; c++)
         if (iscntrl((unsigned char)*c))

@@ -106,10 +106,6 @@ int sem_getvalue(sem_t *handle, int *value)
 
     if (!sem || !value)
         return errno_result(smpk_kernel_leave(self, EINVAL));
-
-    struct queue *waiters = &sem->core.waiters;
-    *value = sem->core.value;
-    for (struct process_struct *p = first_waiter(waiters); p; p = queue_next(waiters, p))
-        --*value;
+    *value = sem->core.value - (int)smpk_count_waiters(&sem->core.waiters);
     return smpk_kernel_leave(self, 0);
 }

@@ -13,7 +13,7 @@ struct process_struct *smpk_xil_thread(pthread_t thread)
 void smpk_xil_give_way(struct process_struct *self)
 {
     if (self->id && self->policy == SCHED_RR && !self->in_handler)
-        smpk_sched_change(self, self->priority, self->affinity, true);
+        smpk_sched_send_back(self);
 }
 
 struct birth {

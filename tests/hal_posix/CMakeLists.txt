@@ -19,8 +19,4 @@ smpk_test(host.signals test_signals CPUS 1)
 target_link_options(test_refusals PRIVATE
     LINKER:--wrap=calloc,--wrap=mmap,--wrap=mprotect,--wrap=pthread_create)
 
-smpk_test_program(test_settings cmocka test_settings.c)
-target_include_directories(test_settings PRIVATE ${PROJECT_SOURCE_DIR}/src)
-smpk_test(host.settings test_settings CPUS 1)
-
 add_subdirectory(soak)

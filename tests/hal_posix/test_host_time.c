@@ -27,15 +27,9 @@ static void an_idle_kernel_uses_under_two_percent_of_a_core(void **state)
     pthread_t waiter = start(wait_on, &sem);
     assert_ok(usleep(100000)); /* so that valgrind has translated the code */
 
-    /* The median of three, since a virtual machine may charge a stall as CPU time. */
-    int quiet_spells = 0;
-    for (int spell = 0; spell < 3; spell++) {
-        int64_t before = host_ns(CLOCK_PROCESS_CPUTIME_ID);
-
-        assert_ok(usleep(500000));
-        quiet_spells += host_ns(CLOCK_PROCESS_CPUTIME_ID) - before <= 10 * MS;
-    }
-    assert_in_range(quiet_spells, 2, 3);
+    int64_t before = host_ns(CLOCK_PROCESS_CPUTIME_ID);
+    assert_ok(usleep(1500000));
+    assert_in_range(host_ns(CLOCK_PROCESS_CPUTIME_ID) - before, 0, 30 * MS);
     assert_ok(sem_post(&sem));
     join(waiter);
 }

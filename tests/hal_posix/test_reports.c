@@ -116,7 +116,7 @@ static void *count_cpus(void *count)
 static void a_wrong_setting_is_named_with_what_is_allowed(void **state)
 {
     static const char *const wrong[] = {"four", "4x", "-1",  "99",  "0",
-                                        " 4",   "+4", "4.0", "0x4", "18446744073709551620"};
+                                        "4 4",  "+4", "4.0", "0x4", "18446744073709551620"};
     char expected[128];
     int count = 0;
 

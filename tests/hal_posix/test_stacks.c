@@ -190,6 +190,29 @@ static void a_full_process_table_gives_eagain(void **state)
     join(start(wait_on, &release));
 }
 
+static __attribute__((noinline)) void *leap(void *size)
+{
+    volatile char frame[*(size_t *)size];
+
+    frame[0] = 1;
+    return (void *)(intptr_t)frame[0];
+}
+
+static void *start_leap(void *size)
+{
+    run_on_stack(NULL, 65536, leap, size);
+    return NULL;
+}
+
+static void a_frame_larger_than_the_guard_is_an_overflow(void **state)
+{
+    (void)state;
+    for (size_t size = 3 << 19; size < 20 << 20; size *= 2) {
+        assert_int_equal(run_captured(NULL, start_leap, &size), SMPK_FAILED);
+        assert_output_starts("smpk: stack overflow in thread 1");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -200,6 +223,7 @@ int main(void)
         cmocka_unit_test(an_overflow_inside_printf_leaves_the_stream_usable),
         cmocka_unit_test(a_cpu_keeps_its_stack_for_faults_when_a_preempted_thread_arrives),
         smpk_unit_test(a_full_process_table_gives_eagain),
+        cmocka_unit_test(a_frame_larger_than_the_guard_is_an_overflow),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,6 +1,6 @@
 #!/bin/bash
 # cross-build.sh BOARD CPUS [TARGET...]: builds smpk-board and then firmware, and prints the folder.
-# Everything goes under $SMPK_FIRMWARE_BUILD (build/firmware), with $CMAKE_ARGS and $JOBS.
+# Everything goes under $SMPK_FIRMWARE_BUILD (build/firmware), with $CMAKE_ARGS, $CHECKED and $JOBS.
 set -euo pipefail
 
 root=$(realpath "$(dirname "$0")/../..")
@@ -20,6 +20,6 @@ cmake -S "$root" -B "$top/host" -DBUILD_TESTING=OFF --no-warn-unused-cli >/dev/n
 build "$top/host" smpk-board
 cmake -S "$root" -B "$top/$board$cpus" --toolchain "$root/cmake/microblaze.cmake" \
     -DSMPK_BOARD="$board" -DSMPK_NUM_CPUS="$cpus" -DSMPK_SIMULATOR="$top/host/tools/board/smpk-board" \
-    -DCMAKE_EXPORT_COMPILE_COMMANDS=ON --no-warn-unused-cli "${options[@]}" >/dev/null
+    -DSMPK_CHECKED="${CHECKED:-OFF}" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON --no-warn-unused-cli "${options[@]}" >/dev/null
 build "$top/$board$cpus" "${@:-all}"
 echo "$top/$board$cpus"

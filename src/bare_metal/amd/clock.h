@@ -5,7 +5,13 @@
 #include "drivers/timer.h"
 
 #define CLOCK_RESOLUTION_NS ((1000000000 + TIMER_HZ - 1) / TIMER_HZ)
+#define TICK_PERIOD ((uint64_t)TIMER_HZ * SMPK_TICK_US / 1000000)
 #define CLOCK_COUNTER (TIMER_BASE + TIMER_SECOND_COUNTER)
+
+ALWAYS_INLINE long smpk_hal_tick_counts(void)
+{
+    return TICK_PERIOD;
+}
 
 /* The high word of the clock, and in bit 0 the top bit of the low word when it was last read. */
 extern volatile uint32_t smpk_clock_half_turns;

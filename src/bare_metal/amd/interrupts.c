@@ -2,7 +2,6 @@
 
 #include "drivers/intc.h"
 
-#define TICK_PERIOD ((uint64_t)TIMER_HZ * SMPK_TICK_US / 1000000)
 _Static_assert(TICK_PERIOD >= 5000 && TICK_PERIOD <= 1U << 30,
                "SMPK_TICK_US must make a tick of 5,000 to 2^30 timer clocks");
 

@@ -9,8 +9,12 @@
 #include "hal_posix/linux/symbols.h"
 #include "run.h"
 
+#include <limits.h>
+
 #define BEAT_NS (50 * NS_PER_MS)
 #define TRACED_BEAT_NS NS_PER_MS
+
+atomic_long smpk_hal_counts_per_tick;
 
 static _Atomic int64_t horizon = NEVER;
 static _Atomic int64_t stopped_ns;
@@ -95,6 +99,7 @@ void smpk_host_clock_start(void)
     traced = smpk_host_is_traced();
     counter_base_ns = smpk_host_clock_now();
     counter_base = smpk_hal_counter();
+    smpk_hal_counts_per_tick = LONG_MAX / 2; /* until the first tick has measured it */
 
     /* Only when the host's calendar was set: measuring again could step ours back a little. */
     int64_t drift = read_host(CLOCK_REALTIME) - smpk_host_clock_raw() - smpk_host_clock_epoch();
@@ -142,6 +147,14 @@ int64_t smpk_hal_counter_ns(uint64_t interval)
     __extension__ unsigned __int128 elapsed_ns =
         (uint64_t)(smpk_host_clock_now() - counter_base_ns);
     return (int64_t)(elapsed_ns * interval / (smpk_hal_counter() - counter_base + 1));
+}
+
+void smpk_host_clock_measure_tick(int64_t now)
+{
+    __extension__ unsigned __int128 counts = smpk_hal_counter() - counter_base;
+
+    smpk_hal_counts_per_tick =
+        (long)(counts * (uint64_t)smpk_tick_ns() / (uint64_t)(now - counter_base_ns + 1));
 }
 
 void smpk_hal_sleep(int64_t deadline)

@@ -14,6 +14,9 @@ void smpk_host_clock_start(void);
 void smpk_host_clock_release(void);
 int64_t smpk_host_clock_beat(void);
 
+/* At a tick: keeps smpk_hal_tick_counts right. */
+void smpk_host_clock_measure_tick(int64_t now);
+
 bool smpk_host_clock_is_traced(void);
 
 #endif

@@ -29,7 +29,7 @@ void smpk_hardware_mutex_init(void)
     pthread_spin_init(&hardware_mutex.lock, PTHREAD_PROCESS_PRIVATE);
 }
 
-bool smpk_hardware_mutex_is_mine(void)
+bool smpk_hal_has_lock(void)
 {
     return hardware_mutex.holder == smpk_hal_self()->cpu;
 }

@@ -7,7 +7,6 @@
 extern struct host_cpu smpk_host_cpus[NUM_CPUS];
 
 void smpk_hardware_mutex_init(void);
-bool smpk_hardware_mutex_is_mine(void);
 
 /* smpk_hal_lock, but it returns to a kernel thread even when the run is stopping. */
 void smpk_hardware_mutex_take(void);

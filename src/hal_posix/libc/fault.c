@@ -53,7 +53,7 @@ static uintptr_t overflow_address(const struct hal_context *self, const siginfo_
 /* Returns whether the fault came while this CPU held the lock. */
 static bool lock_for_report(struct hal_context *self)
 {
-    bool was_locked = smpk_hardware_mutex_is_mine();
+    bool was_locked = smpk_hal_has_lock();
 
     self->masked = true;
     if (!was_locked)

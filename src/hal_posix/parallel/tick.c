@@ -254,6 +254,7 @@ static void on_signal(int signal, siginfo_t *info, void *context)
     int64_t now = smpk_host_clock_now();
     bool ticked = now >= thread->next_tick;
     if (ticked) {
+        smpk_host_clock_measure_tick(now);
         *pending |= CAUSE_TICK;
         thread->next_tick = now + smpk_tick_ns();
         if (context_is_kernel_thread(self))

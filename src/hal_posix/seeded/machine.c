@@ -29,6 +29,8 @@ enum {
     STEPS_PER_RELAX = 50,
     MOST_STEPS_PER_TICK = 100, /* what serving one takes */
 
+    MOST_RIVALS = 64, /* the ready threads, next in line, whose ranks a running one gives way to */
+
     /* See write_off_lag. */
     FREE_TICKS = 1000,
     FREE_STEPS = 100000, /* or a thread that spins through each tick would make the run slow */
@@ -284,8 +286,8 @@ static bool tick_would_switch(void)
 
 static bool is_outranked(const struct process_struct *self)
 {
-    static const struct process_struct *rivals[MAX_PROCS];
-    int count = smpk_sched_rivals(rivals, MAX_PROCS);
+    const struct process_struct *rivals[MOST_RIVALS];
+    int count = smpk_sched_rivals(rivals, MOST_RIVALS);
 
     for (int i = 0; i < count; i++)
         if (smpk_strategy_outranks(rivals[i], self))
@@ -293,7 +295,8 @@ static bool is_outranked(const struct process_struct *self)
     return false;
 }
 
-static void pause_cpu(struct hal_context *self)
+/* Masked. Returns whether the pause lasted until a tick that has another thread to switch to. */
+static bool pause_cpu(struct hal_context *self)
 {
     struct virtual_cpu *cpu = &machine.cpus[machine.present];
 
@@ -301,24 +304,35 @@ static void pause_cpu(struct hal_context *self)
                                 cpu->time + machine.tick_ns);
     machine.paused |= bit(machine.present);
     take_turns(self);
-    if ((self->cpu->pending & CAUSE_TICK) && tick_would_switch())
-        write_off_lag(cpu);
+    if (!(self->cpu->pending & CAUSE_TICK) || !tick_would_switch())
+        return false;
+    write_off_lag(cpu);
+    return true;
+}
+
+/* It ends unmasked. A young slice outlasts one tick. Returns whether the thread was switched. */
+static bool pause_thread(struct hal_context *self)
+{
+    unsigned long switches = smpk_thread_switches(process_of(self));
+
+    for (int ticks = 0; ticks < 2; ticks++) {
+        smpk_hal_mask();
+
+        bool has_rival = pause_cpu(self);
+        smpk_hal_restore(false);
+        if (smpk_thread_switches(process_of(self)) != switches)
+            return true;
+        if (!has_rival)
+            break;
+    }
+    return false;
 }
 
 /* Round-robin brings a thread back in its turn, so to let another overtake, it idles each slice. */
 static void stand_aside(struct hal_context *self)
 {
-    const struct process_struct *p = process_of(self);
-
-    while (smpk_sched_has_ready() && time_is_free() && is_outranked(p)) {
-        unsigned long switches = smpk_thread_switches(p);
-
-        smpk_hal_mask();
-        pause_cpu(self);
-        smpk_hal_restore(false);
-        if (smpk_thread_switches(p) == switches)
-            break;
-    }
+    while (time_is_free() && is_outranked(process_of(self)) && pause_thread(self))
+        continue;
 }
 
 /* Returns whether the CPU is now too far ahead. */
@@ -337,8 +351,7 @@ static bool may_step(struct hal_context *self)
 {
     if (!context_is_kernel_thread(self) || self->holds)
         return false;
-    return !self->masked ||
-           (smpk_thread_is_in_section(process_of(self)) && !smpk_hardware_mutex_is_mine());
+    return !self->masked || (smpk_thread_is_in_section(process_of(self)) && !smpk_hal_has_lock());
 }
 
 void smpk_seeded_step(enum step_kind kind, const void *site)
@@ -365,8 +378,10 @@ void smpk_seeded_step(enum step_kind kind, const void *site)
 
     if (is_ahead)
         smpk_strategy_give_way();
-    if (verdict == VERDICT_PAUSE)
+    if (verdict == VERDICT_PAUSE && was_masked)
         pause_cpu(self);
+    else if (verdict == VERDICT_PAUSE)
+        pause_thread(self);
     else if (must_decide)
         take_turns(self);
     smpk_hal_restore(was_masked);
@@ -411,6 +426,7 @@ static void reset(const struct smpk_config *config)
         .busy = bit(0),
         .lead_limit = NEVER,
     };
+    smpk_hal_counts_per_tick = machine.tick_ns;
     for (unsigned id = 0; id < config->cpus; id++) {
         int64_t phase = 1 + (int64_t)smpk_random_below((uint64_t)machine.tick_ns);
 
@@ -489,7 +505,7 @@ static void note_clock_read(void)
 /* A trace, which must change nothing, reads it locked. When a program does, it needs the epoch. */
 static int64_t now(void)
 {
-    if (!smpk_hardware_mutex_is_mine())
+    if (!smpk_hal_has_lock())
         note_clock_read();
     return machine.now;
 }

@@ -101,7 +101,7 @@ static void on_signal(int signal, siginfo_t *info, void *context)
     } else if (watchdog.progress != smpk_seeded_progress()) {
         watchdog.progress = smpk_seeded_progress();
         watchdog.still_since = 0;
-    } else if (context_is_kernel_thread(self) && !smpk_hardware_mutex_is_mine()) {
+    } else if (context_is_kernel_thread(self) && !smpk_hal_has_lock()) {
         if (!self->masked && smpk_host_lock_awaited(context))
             let_holder_run(self, context);
         else if (watchdog.still_since)

@@ -24,6 +24,7 @@ enum event_kind {
 enum switch_reason {
     SWITCH_NONE,
     SWITCH_PREEMPTED, /* the thread keeps its place at the front of its priority */
+    SWITCH_TICKED,    /* which the scheduler finds to be the one before, or the one after */
     SWITCH_SLICE_ENDED,
     SWITCH_YIELDED,
     SWITCH_BLOCKED,
@@ -42,6 +43,9 @@ extern __attribute__((visibility("hidden"))) struct kernel_hooks {
 
     /* The waiters of a read-write lock have changed, which may let some in. */
     void (*rwlock_changed)(struct queue *waiters);
+
+    /* CLOCK_REALTIME is being set. It is called before that, and again after. */
+    void (*calendar_moves)(void);
 } smpk_hooks;
 
 static inline void kernel_event(enum event_kind kind, const struct process_struct *p,

@@ -60,6 +60,7 @@ void smpk_irq_serve(void)
 {
     struct process_struct *self = process_self();
 
+    KERNEL_ASSERT(smpk_hal_is_masked() && !self->critical_depth);
     smpk_critical_enter();
     for (int irq; (irq = smpk_hal_irq_claim()) >= 0;) {
         kernel_lock();

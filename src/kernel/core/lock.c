@@ -12,8 +12,7 @@ struct process_struct *smpk_lock_owner(const struct lock *lock)
     return smpk_process_by_id(smpk_hal_load(&lock->word) & ~LOCK_CONTENDED);
 }
 
-/* The owner whose priority depends on the waiters of `lock`, which may be NULL. */
-static struct process_struct *heir_of(const struct lock *lock)
+struct process_struct *smpk_lock_heir(const struct lock *lock)
 {
     if (!lock || mutex_of(lock)->protocol != SMPK_PTHREAD_PRIO_INHERIT)
         return NULL;
@@ -43,24 +42,18 @@ static int priority_due_to(const struct process_struct *p)
 
 void smpk_priority_update(struct process_struct *p)
 {
+    ASSERT_LOCKED();
+
     /* This ends in a cycle too: going round, the priorities soon stop changing. */
-    for (; p; p = heir_of(lock_awaited_by(p))) {
+    for (; p; p = smpk_lock_heir(lock_awaited_by(p))) {
         int priority = priority_due_to(p);
 
         if (priority == p->priority)
             return;
-        if (p->block_q) {
-            queue_remove(p->block_q, p);
-            p->priority = priority;
-            queue_insert_by_priority(p->block_q, p);
-            if (p->wait_kind == WAIT_RWLOCK)
-                smpk_hooks.rwlock_changed(p->block_q);
-        } else {
-            /* POSIX: raised, it goes behind its new equals; lowered, ahead of them. */
-            bool to_back = p->state == PROC_READY && priority > p->priority;
-
-            smpk_sched_change(p, priority, p->affinity, to_back);
-        }
+        if (p->block_q)
+            smpk_wait_change_priority(p, priority);
+        else
+            smpk_sched_change(p, priority, p->affinity);
     }
 }
 
@@ -100,10 +93,5 @@ void smpk_lock_waiter_joined(struct process_struct *waiter)
     for (struct process_struct *p = needed_by(waiter); p; p = needed_by(p))
         if (p == waiter)
             smpk_report_deadlock("mutex owners wait for each other");
-    smpk_lock_waiters_changed(lock_awaited_by(waiter));
-}
-
-void smpk_lock_waiters_changed(struct lock *lock)
-{
-    smpk_priority_update(heir_of(lock));
+    smpk_priority_update(smpk_lock_heir(lock_awaited_by(waiter)));
 }

@@ -46,9 +46,11 @@ struct process_struct *smpk_lock_owner(const struct lock *lock);
 void smpk_lock_adopt(struct process_struct *owner, struct lock *lock);
 void smpk_lock_disown(struct process_struct *owner, struct lock *lock);
 
-/* These pass a change on to the owner. The first also reports a cycle of owners. */
+/* The owner whose priority depends on the waiters of `lock`. Either may be NULL. */
+struct process_struct *smpk_lock_heir(const struct lock *lock);
+
+/* Passes the new waiter's priority on to the owner, or reports a cycle of owners. */
 void smpk_lock_waiter_joined(struct process_struct *waiter);
-void smpk_lock_waiters_changed(struct lock *lock);
 
 /* Recomputes the priority of `p`, and of the owners that it waits for, along the chain. */
 void smpk_priority_update(struct process_struct *p);

@@ -4,6 +4,10 @@ static struct process_struct ptable[MAX_PROCS];
 static int slots_used;  /* no slot from here up has been touched in this run */
 static int lowest_free; /* no slot below this one is free */
 
+/* In a large table, the search for a slot passes full blocks at a step. */
+enum { BLOCK = 64, HAS_BLOCKS = MAX_PROCS > BLOCK };
+static unsigned char taken_in_block[MAX_PROCS / BLOCK + 1];
+
 static unsigned long last_serial;
 static unsigned long first_id;    /* of this run */
 static unsigned long handle_base; /* taken off an id to make its pthread_t */
@@ -18,6 +22,7 @@ void smpk_ptable_clear(void (*destroy)(struct hal_context *))
     for (int pid = 0; pid < slots_used; pid++) {
         destroy(&ptable[pid].process_context);
         ptable[pid] = (struct process_struct){0};
+        taken_in_block[pid / BLOCK] = 0;
     }
     slots_used = lowest_free = 0;
     first_id = ++last_serial << ID_SERIAL_SHIFT;
@@ -31,16 +36,24 @@ static unsigned long new_id(int pid)
     return last_serial << ID_SERIAL_SHIFT | (unsigned long)pid << 1;
 }
 
+/* The lowest free slot from `pid` up, or MAX_PROCS or more. */
+static int find_free(int pid)
+{
+    while (pid < MAX_PROCS && ptable[pid].is_allocated)
+        pid =
+            HAS_BLOCKS && taken_in_block[pid / BLOCK] == BLOCK ? (pid | (BLOCK - 1)) + 1 : pid + 1;
+    return pid;
+}
+
 struct process_struct *smpk_process_alloc(int pid)
 {
-    while (lowest_free < MAX_PROCS && ptable[lowest_free].is_allocated)
-        lowest_free++;
-    if (pid < lowest_free)
-        pid = lowest_free;
-    while (pid < MAX_PROCS && ptable[pid].is_allocated)
-        pid++;
-    if (pid == MAX_PROCS)
+    ASSERT_LOCKED();
+    lowest_free = find_free(lowest_free);
+    pid = pid > lowest_free ? find_free(pid) : lowest_free;
+    if (pid >= MAX_PROCS)
         return NULL;
+    if (HAS_BLOCKS)
+        taken_in_block[pid / BLOCK]++;
     if (slots_used <= pid)
         slots_used = pid + 1;
 
@@ -55,6 +68,10 @@ struct process_struct *smpk_process_alloc(int pid)
 
 void smpk_process_free(struct process_struct *p)
 {
+    ASSERT_LOCKED();
+    KERNEL_ASSERT(p->is_allocated && (p->state == PROC_NEW || p->state == PROC_DEAD));
+    if (HAS_BLOCKS)
+        taken_in_block[p->pid / BLOCK]--;
     p->is_allocated = false;
     if (lowest_free > p->pid)
         lowest_free = p->pid;

@@ -11,8 +11,14 @@
     _Static_assert(sizeof(type) <= sizeof(public_type) && _Alignof(type) <= _Alignof(public_type), \
                    #type " must fit in " #public_type)
 
-#define KERNEL_ASSERT(condition) ((condition) ? (void)0 : smpk_panic(__func__, __LINE__))
-_Noreturn void smpk_panic(const char *function, int line);
+/* A function that a header says is called locked asserts so. Only the checked build pays. */
+#ifndef SMPK_CHECKED
+#define SMPK_CHECKED 0
+#endif
+#define KERNEL_ASSERT(condition) \
+    (!SMPK_CHECKED || (condition) ? (void)0 : smpk_panic(__func__, #condition))
+#define ASSERT_LOCKED() KERNEL_ASSERT(smpk_hal_is_masked() && smpk_hal_has_lock())
+_Noreturn void smpk_panic(const char *function, const char *condition);
 
 enum process_state {
     PROC_NEW,
@@ -26,7 +32,8 @@ enum process_state {
 
 enum wait_kind {
     WAIT_MUTEX,
-    WAIT_RWLOCK,
+    WAIT_READ_LOCK,
+    WAIT_WRITE_LOCK,
     WAIT_BARRIER,
     WAIT_ONCE,
     WAIT_TIMER,
@@ -43,12 +50,12 @@ enum {
     PRIORITY_IDLE = -1,
     PRIORITY_OTHER = 0, /* all of SCHED_OTHER */
     PRIORITY_MIN = 1,   /* SCHED_FIFO and SCHED_RR */
-    PRIORITY_MAX = 99,
-    NO_PID = -1, /* an idle task's */
+    PRIORITY_MAX = 99,  /* of those that a program can ask for */
+    NO_PID = -1,        /* an idle task's */
     NAME_SIZE = 16,
 };
 
-/* A ring of processes. Zeroed, it is empty. */
+/* See queue.h. Zeroed, it is empty. */
 struct OVERLAY queue {
     struct process_struct *first;
 };
@@ -66,13 +73,19 @@ struct process_struct {
     bool is_allocated;
     struct queue *block_q; /* also the address of the object that it waits on */
 
+    /* Its place in the ready queue or in block_q */
+    struct process_struct *next, *prev;
+    struct process_struct *next_group; /* if it is the first of its own */
+    uint32_t group;
+    int64_t ticket;
+
     /* Scheduling */
-    struct process_struct *next, *prev; /* in a ready queue or block_q */
-    struct cpu *cpu;                    /* where it runs or last ran; NULL if not a thread */
-    struct cpu *aimed_at;               /* the CPU that has been told to come for it */
+    struct cpu *cpu;      /* where it runs or last ran; NULL if not a thread */
+    struct cpu *aimed_at; /* the CPU that has been told to come for it */
     uint32_t affinity;
     int policy;
     int base_priority;
+    long slice_used; /* by smpk_hal_counter; less than zero if its last slice was cut short */
     struct lock *owned;
     bool was_masked;         /* as it entered the kernel */
     bool in_handler;         /* an interrupt handler is running on top of it */
@@ -140,7 +153,7 @@ static inline bool process_is_blocked(const struct process_struct *p)
 
 static inline bool process_is_cancellable(const struct process_struct *p)
 {
-    return !p->cancel_disabled && !p->exit_holds;
+    return !p->exit_holds && !p->cancel_disabled;
 }
 
 /* All of these are called locked. */

@@ -16,7 +16,8 @@ const char *smpk_wait_kind_name(enum wait_kind kind)
 {
     static const char *const names[] = {
         [WAIT_MUTEX] = "mutex",
-        [WAIT_RWLOCK] = "read-write lock",
+        [WAIT_READ_LOCK] = "read-write lock",
+        [WAIT_WRITE_LOCK] = "read-write lock",
         [WAIT_BARRIER] = "barrier",
         [WAIT_ONCE] = "pthread_once",
         [WAIT_TIMER] = "timer",
@@ -115,7 +116,7 @@ static void print_wait(const struct process_struct *p)
     }
     if (p->wait_kind == WAIT_MUTEX) {
         print_holder(lock_awaited_by(p)->word & ~LOCK_CONTENDED);
-    } else if (p->wait_kind == WAIT_RWLOCK) {
+    } else if (p->wait_kind == WAIT_READ_LOCK || p->wait_kind == WAIT_WRITE_LOCK) {
         const struct rwlock *rwlock = (const struct rwlock *)p->block_q;
 
         print_holder(rwlock->writer);
@@ -186,11 +187,14 @@ void smpk_report_blocking(const struct process_struct *p, enum wait_kind kind)
     finish_failure(p);
 }
 
-void smpk_panic(const char *function, int line)
+void smpk_panic(const char *function, const char *condition)
 {
-    smpk_hal_print("smpk: failed: the kernel's data is corrupt, at ");
+    smpk_hal_mask();
+    if (!smpk_hal_has_lock())
+        smpk_hal_lock();
+    smpk_hal_print("smpk: failed: the kernel's data is corrupt: ");
     smpk_hal_print(function);
-    smpk_hal_print(":");
-    smpk_print_number((unsigned)line);
+    smpk_hal_print(" needs ");
+    smpk_hal_print(condition);
     finish_failure(process_self());
 }

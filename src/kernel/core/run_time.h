@@ -10,8 +10,10 @@ static inline void run_time_charge(struct process_struct *running)
     struct cpu *cpu = running->cpu;
     uint64_t now = smpk_hal_counter();
 
+    ASSERT_LOCKED();
     if (now <= cpu->switched_at)
         return;
+    running->slice_used += (long)(now - cpu->switched_at);
     running->run_time.count += now - cpu->switched_at;
     if (!process_is_idle(running))
         cpu->busy_time.count += now - cpu->switched_at;

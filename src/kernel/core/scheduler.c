@@ -3,20 +3,21 @@
  * takes the most urgent process that may run there.
  *
  * The invariant: no ready process waits while a CPU that it may use runs something less urgent,
- * unless that CPU has been told to choose again. aim() does the telling, whenever a process joins
- * the queue or is passed over.
+ * or runs an equal that could move to such a CPU, unless a CPU has been told to choose again. aim()
+ * does the telling, whenever a process joins the queue or is passed over.
  */
 #include "scheduler.h"
 
-#include "ready.h"
+#include "queue.h"
 #include "report.h"
 #include "run_time.h"
 
 static struct process_struct *current_process[NUM_CPUS];
 static struct process_struct idle_process[NUM_CPUS];
 static struct cpu cpus[NUM_CPUS];
-static struct ready_queue ready_queue;
+static struct queue ready_queue; /* grouped by affinity */
 static unsigned cpu_count;
+static uint32_t all_cpus = 1;
 static int64_t tick_ns;
 
 #define for_each_cpu(cpu) for (struct cpu * (cpu) = cpus; (cpu) < cpus + cpu_count; (cpu)++)
@@ -64,6 +65,40 @@ static struct cpu *choose_cpu(const struct process_struct *p)
     return best;
 }
 
+/*
+ * For a pinned process that may displace nothing: a CPU whose equal work can move to where there is
+ * less urgent work, perhaps by way of further equals. The nearest is found, so such moves end.
+ */
+static struct cpu *choose_cpu_to_vacate(const struct process_struct *p)
+{
+    uint32_t open = 0;
+
+    for_each_cpu (cpu)
+        if (claim_on(cpu) < p->priority)
+            open |= cpu->bit;
+    for (uint32_t reached = 0; reached != open;) {
+        reached = open;
+        for_each_cpu (cpu) {
+            const struct process_struct *q =
+                cpu->incoming ? cpu->incoming : current_process[cpu->id];
+
+            if (q == p || claim_on(cpu) != p->priority || !(q->affinity & reached))
+                continue;
+            if (p->affinity & cpu->bit)
+                return cpu;
+            open |= cpu->bit;
+        }
+    }
+    return NULL;
+}
+
+static struct cpu *find_cpu(const struct process_struct *p)
+{
+    struct cpu *cpu = choose_cpu(p);
+
+    return cpu || p->affinity == all_cpus ? cpu : choose_cpu_to_vacate(p);
+}
+
 /* Returns the process that `cpu` was to come for, if any. The CPU will still choose again. */
 static struct process_struct *release_claim(struct cpu *cpu)
 {
@@ -81,7 +116,7 @@ static void aim(struct process_struct *p)
 {
     struct cpu *cpu;
 
-    while (p && (cpu = choose_cpu(p))) {
+    while (p && (cpu = find_cpu(p))) {
         struct process_struct *displaced = release_claim(cpu);
 
         cpu->incoming = p;
@@ -91,15 +126,17 @@ static void aim(struct process_struct *p)
     }
 }
 
-static inline void enqueue(struct process_struct *p, bool at_front)
+static void enqueue(struct process_struct *p)
 {
     p->state = PROC_READY;
-    ready_add(&ready_queue, p, at_front);
+    p->group = p->affinity;
+    smpk_queue_add(&ready_queue, p);
 }
 
-static inline void dequeue(struct process_struct *p)
+static void dequeue(struct process_struct *p)
 {
-    ready_remove(&ready_queue, p);
+    KERNEL_ASSERT(p->state == PROC_READY);
+    smpk_queue_remove(&ready_queue, p);
     if (p->aimed_at)
         release_claim(p->aimed_at);
 }
@@ -107,7 +144,7 @@ static inline void dequeue(struct process_struct *p)
 static void check_for_deadlock(void)
 {
     /* Devices come first: a line claimed after this shows below, as a critical section. */
-    if (smpk_timeouts_pending() || smpk_hal_irq_possible())
+    if (smpk_timeout_earliest() || smpk_hal_irq_possible())
         return;
     for_each_cpu (cpu) {
         const struct process_struct *running = current_process[cpu->id];
@@ -137,69 +174,148 @@ static bool leave_to_its_cpu(const struct process_struct *p, const struct proces
 /* Takes from the queue the most urgent process for the CPU that `self` is giving up. */
 static struct process_struct *take_next(const struct process_struct *self)
 {
-    for_each_ready (p, &ready_queue) {
-        if ((p->affinity & self->cpu->bit) && !leave_to_its_cpu(p, self)) {
-            dequeue(p);
-            return p;
-        }
+    struct process_struct *best = NULL;
+
+    for_each_group (head, &ready_queue) {
+        struct process_struct *p = head->affinity & self->cpu->bit ? head : NULL;
+
+        if (best && head->priority < best->priority)
+            break;
+        while (p && leave_to_its_cpu(p, self))
+            p = next_in_group(head, p);
+        if (p && (!best || p->ticket < best->ticket))
+            best = p;
     }
-    return &idle_process[self->cpu->id];
+    if (!best)
+        return &idle_process[self->cpu->id];
+    dequeue(best);
+    return best;
+}
+
+/* Gives the CPU of `last` its next process, and finds CPUs for those that this leaves waiting. */
+static struct process_struct *choose_next(struct process_struct *last, enum switch_reason reason)
+{
+    struct cpu *cpu = last->cpu;
+    struct process_struct *passed_over = release_claim(cpu);
+    struct process_struct *next = NULL;
+
+    cpu->reschedule = SWITCH_NONE;
+    if (last->state == PROC_RUN && !process_is_idle(last)) {
+        if (passed_over && passed_over->priority == last->priority && find_cpu(last))
+            next = take_next(last); /* it makes way for a pinned equal */
+        last->ticket = reason == SWITCH_PREEMPTED ? -smpk_new_ticket() : smpk_new_ticket();
+        enqueue(last);
+    }
+    if (!next)
+        next = take_next(last);
+    next->state = PROC_RUN;
+    next->cpu = cpu;
+    current_process[cpu->id] = next;
+
+    if (last->state == PROC_READY)
+        aim(last);
+    if (passed_over != next)
+        aim(passed_over);
+
+    /* What this CPU now runs may let another make way. */
+    for (struct process_struct *p = ready_queue.first; p && p->priority >= next->priority;
+         p = p->next_group)
+        if (p->affinity != all_cpus && !p->aimed_at)
+            aim(p);
+    return next;
+}
+
+/*
+ * A slice is one tick of the thread's own running time. It ends at the nearest tick, or at a
+ * preemption if no tick finds the thread running; the difference is carried into its next slice.
+ */
+static enum switch_reason spend_slice(struct process_struct *self, enum switch_reason reason)
+{
+    long length = smpk_hal_tick_counts();
+    long used = self->slice_used;
+
+    self->slice_used = 0;
+    if (reason > SWITCH_TICKED)
+        return reason;
+    if (!process_has_time_slice(self))
+        return SWITCH_PREEMPTED;
+    if (used < (reason == SWITCH_TICKED ? length >> 1 : length)) {
+        self->slice_used = used;
+        return SWITCH_PREEMPTED;
+    }
+    if (used - length < length)
+        self->slice_used = used - length;
+    return SWITCH_SLICE_ENDED;
 }
 
 /* The only place where threads are switched. It may return on another CPU. */
 void smpk_schedule(struct process_struct *self, enum switch_reason reason)
 {
     struct cpu *cpu = self->cpu;
-    struct process_struct *passed_over = release_claim(cpu);
 
-    cpu->reschedule = SWITCH_NONE;
-    if (self->state == PROC_RUN && !process_is_idle(self))
-        enqueue(self, reason == SWITCH_PREEMPTED);
+    KERNEL_ASSERT(self == process_self() && self == current_process[cpu->id]);
+    KERNEL_ASSERT((self->state == PROC_RUN) == (reason < SWITCH_BLOCKED) && !self->critical_depth);
+    run_time_charge(self);
+    reason = spend_slice(self, reason);
 
-    struct process_struct *next = take_next(self);
+    /* The first choice may have to make way at once. */
+    struct process_struct *next = choose_next(self, reason);
+    while (cpu->reschedule)
+        next = choose_next(next, SWITCH_PREEMPTED);
 
     if (next != self) {
-        run_time_charge(self);
         next->switches++;
         cpu->last_switch = reason;
         kernel_event(EVENT_SWITCH, self, next, reason);
         if (smpk_hooks.switched)
             smpk_hooks.switched(next);
     }
-    next->state = PROC_RUN;
-    next->cpu = cpu;
-    current_process[cpu->id] = next;
-
-    /* Nothing that these displace can outrank `next` here, so this CPU's choice stands. */
-    if (passed_over != next)
-        aim(passed_over);
-    if (self->state == PROC_READY && self->affinity != cpu->bit)
-        aim(self);
     if (process_is_idle(next))
         check_for_deadlock();
     if (next != self)
         smpk_hal_switch(&self->process_context, &next->process_context);
+    ASSERT_LOCKED();
 }
 
 void smpk_sched_ready(struct process_struct *p)
 {
-    enqueue(p, false);
+    KERNEL_ASSERT(p->state != PROC_RUN && p->state != PROC_DEAD && !p->block_q);
+    p->ticket = smpk_new_ticket();
+    enqueue(p);
     aim(p);
 }
 
-void smpk_sched_change(struct process_struct *p, int priority, uint32_t affinity, bool to_back)
+void smpk_sched_change(struct process_struct *p, int priority, uint32_t affinity)
 {
     bool queued = p->state == PROC_READY;
 
-    if (queued)
+    ASSERT_LOCKED();
+    KERNEL_ASSERT(!p->block_q || priority == p->priority);
+    if (queued) {
         dequeue(p);
+
+        /* POSIX: raised, it goes behind its new equals; lowered, ahead of them. */
+        if (priority != p->priority)
+            p->ticket = priority > p->priority ? smpk_new_ticket() : -smpk_new_ticket();
+    }
     p->priority = priority;
     p->affinity = affinity;
     if (queued) {
-        enqueue(p, !to_back);
+        enqueue(p);
         aim(p);
     } else if (p->state == PROC_RUN) {
-        request_reschedule(p->cpu, to_back ? SWITCH_YIELDED : SWITCH_PREEMPTED);
+        request_reschedule(p->cpu, SWITCH_PREEMPTED);
+    }
+}
+
+void smpk_sched_send_back(struct process_struct *p)
+{
+    ASSERT_LOCKED();
+    if (p->state == PROC_READY) {
+        dequeue(p);
+        smpk_sched_ready(p);
+    } else if (p->state == PROC_RUN) {
+        request_reschedule(p->cpu, SWITCH_YIELDED);
     }
 }
 
@@ -209,6 +325,8 @@ int smpk_kernel_leave(struct process_struct *self, int result)
     bool was_masked = self->was_masked;
     bool may_switch = self->cpu && !was_masked;
 
+    ASSERT_LOCKED();
+    KERNEL_ASSERT(self == process_self() && (!self->cpu || self->state == PROC_RUN));
     if (may_switch && self->cpu->reschedule)
         smpk_schedule(self, self->cpu->reschedule);
 
@@ -226,13 +344,13 @@ void smpk_kernel_interrupt(bool tick)
 {
     struct process_struct *self = process_self();
 
+    KERNEL_ASSERT(smpk_hal_is_masked() && self->cpu && !self->critical_depth);
     smpk_hal_lock();
     if (tick)
         kernel_event(EVENT_TICK, self, NULL, 0);
     smpk_timeouts_expire();
     if (tick)
-        request_reschedule(self->cpu,
-                           process_has_time_slice(self) ? SWITCH_SLICE_ENDED : SWITCH_PREEMPTED);
+        request_reschedule(self->cpu, SWITCH_TICKED);
     if (process_is_idle(self))
         smpk_schedule(self, SWITCH_PREEMPTED);
     else if (self->cpu->reschedule)
@@ -242,8 +360,9 @@ void smpk_kernel_interrupt(bool tick)
 
 bool smpk_thread_must_exit(const struct process_struct *p)
 {
-    return (p->killed || (p->cancel_pending && p->cancel_async && !p->cancel_disabled)) &&
-           !p->exit_holds;
+    if (p->exit_holds)
+        return false;
+    return p->killed || (p->cancel_pending && p->cancel_async && !p->cancel_disabled);
 }
 
 /* It never looks for work: an interrupt brings that. */
@@ -274,6 +393,7 @@ int smpk_sched_init(const struct boot_options *options)
             .name = "idle",
         };
         current_process[id] = idle;
+        all_cpus |= cpus[id].bit;
         if (!smpk_hal_context_create(&idle->process_context, NULL, idle->stack_size))
             return ENOMEM;
     }
@@ -286,8 +406,9 @@ void smpk_sched_clear(void (*destroy)(struct hal_context *))
         destroy(&idle_process[cpu->id].process_context);
         current_process[cpu->id] = NULL;
     }
-    ready_queue = (struct ready_queue){0};
+    ready_queue = (struct queue){0};
     cpu_count = 0;
+    all_cpus = 1;
 }
 
 struct process_struct *smpk_sched_current(unsigned cpu)
@@ -314,21 +435,20 @@ int smpk_sched_rivals(const struct process_struct **rivals, int most)
 
     if (!process_has_time_slice(self) || self->critical_depth)
         return 0;
-    for_each_process (p)
-        if (count < most && p->state == PROC_READY && !p->aimed_at &&
-            p->priority >= self->priority && (p->affinity & self->cpu->bit))
-            rivals[count++] = p;
+    for_each_group (head, &ready_queue) {
+        if (head->priority < self->priority)
+            break;
+        for (struct process_struct *p = head->affinity & self->cpu->bit ? head : NULL;
+             p && count < most; p = next_in_group(head, p))
+            if (!p->aimed_at)
+                rivals[count++] = p;
+    }
     return count;
 }
 
 bool smpk_sched_has_ready(void)
 {
-    const volatile uint32_t *occupied = ready_queue.occupied;
-
-    for (int word = 0; word < READY_WORDS; word++)
-        if (occupied[word])
-            return true;
-    return false;
+    return *(struct process_struct *const volatile *)&ready_queue.first != NULL;
 }
 
 unsigned smpk_cpu_count(void)
@@ -338,7 +458,7 @@ unsigned smpk_cpu_count(void)
 
 uint32_t smpk_cpu_mask(void)
 {
-    return UINT32_MAX >> (32 - smpk_cpu_count());
+    return all_cpus;
 }
 
 int64_t smpk_tick_ns(void)

@@ -39,8 +39,11 @@ void smpk_sched_ready(struct process_struct *p);
 /* Gives up the CPU. The caller has set its state, unless it merely yields. */
 void smpk_schedule(struct process_struct *self, enum switch_reason reason);
 
-/* Changes the priority or affinity of a process that is not blocked. */
-void smpk_sched_change(struct process_struct *p, int priority, uint32_t affinity, bool to_back);
+/* A new affinity leaves a process its place. One on a block_q cannot be given a priority here. */
+void smpk_sched_change(struct process_struct *p, int priority, uint32_t affinity);
+
+/* Puts a ready or running process behind its equals. */
+void smpk_sched_send_back(struct process_struct *p);
 
 struct process_struct *smpk_sched_idle(unsigned cpu);
 

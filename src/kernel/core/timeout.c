@@ -1,5 +1,7 @@
-/* A pairing heap: a timed wait that ends early costs the same however many others there are. */
+/* A pairing heap: a start takes constant time, and an end, on average, logarithmic time. */
 #include "timeout.h"
+
+#include "process.h"
 
 static struct timeout *earliest;
 static unsigned started;
@@ -57,6 +59,7 @@ static struct timeout *meld_siblings(struct timeout *first)
 
 void smpk_timeout_start(struct timeout *timeout, int64_t deadline, void (*expire)(struct timeout *))
 {
+    ASSERT_LOCKED();
     *timeout = (struct timeout){.deadline = deadline, .expire = expire, .order = started++};
     attach(&earliest, meld(earliest, timeout));
     if (earliest == timeout)
@@ -66,6 +69,7 @@ void smpk_timeout_start(struct timeout *timeout, int64_t deadline, void (*expire
 /* The alarm stays: one that comes early costs less than moving it for every wait that ends. */
 void smpk_timeout_stop(struct timeout *timeout)
 {
+    ASSERT_LOCKED();
     if (!timeout->expire)
         return;
     timeout->expire = NULL;
@@ -90,9 +94,9 @@ void smpk_timeouts_expire(void)
         smpk_hal_set_alarm(earliest->deadline);
 }
 
-bool smpk_timeouts_pending(void)
+const struct timeout *smpk_timeout_earliest(void)
 {
-    return earliest != NULL;
+    return earliest;
 }
 
 void smpk_timeouts_clear(void)

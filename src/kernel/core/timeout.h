@@ -12,7 +12,9 @@ void smpk_timeout_stop(struct timeout *timeout);
 /* Expires those that are due, and sets the alarm for the next. */
 void smpk_timeouts_expire(void);
 
-bool smpk_timeouts_pending(void);
+/* NULL if none is pending. */
+const struct timeout *smpk_timeout_earliest(void);
+
 void smpk_timeouts_clear(void);
 
 #endif

@@ -41,15 +41,6 @@ int smpk_pthread_barrier_destroy(smpk_pthread_barrier_t *public_barrier)
     return smpk_kernel_leave(self, 0);
 }
 
-static unsigned count_waiters(struct queue *queue)
-{
-    unsigned count = 0;
-
-    for (struct process_struct *p = first_waiter(queue); p; p = queue_next(queue, p))
-        count++;
-    return count;
-}
-
 int smpk_pthread_barrier_wait(smpk_pthread_barrier_t *public_barrier)
 {
     struct process_struct *self = kernel_enter();
@@ -58,7 +49,7 @@ int smpk_pthread_barrier_wait(smpk_pthread_barrier_t *public_barrier)
     if (!barrier)
         return smpk_kernel_leave(self, EINVAL);
     if (barrier->arrived + 1 == barrier->count)
-        barrier->arrived = count_waiters(&barrier->waiters);
+        barrier->arrived = smpk_count_waiters(&barrier->waiters);
     if (++barrier->arrived < barrier->count)
         return smpk_kernel_leave(self, smpk_wait(self, &barrier->waiters, WAIT_BARRIER, NULL));
     barrier->arrived = 0;

@@ -7,7 +7,7 @@ void smpk_thread_interrupt(struct process_struct *p)
 
     /* A running thread looks at its state each time it leaves the kernel, so make it enter. */
     if (p->state == PROC_RUN && smpk_thread_must_exit(p))
-        smpk_sched_change(p, p->priority, p->affinity, false);
+        smpk_sched_change(p, p->priority, p->affinity);
 }
 
 void smpk_thread_cancelled(void)

@@ -3,6 +3,7 @@
 
 struct slot {
     struct slot *next;
+    struct slot *last_equal; /* in the first of each priority, so that a search passes them all */
     size_t size;
     unsigned priority;
     char data[];
@@ -50,10 +51,15 @@ static void store(struct mailbox *box, const struct message *message)
     if (message->size)
         __builtin_memcpy(slot->data, message->data, message->size);
 
-    if (box->first && box->last->priority >= slot->priority)
+    if (box->first && box->last->priority > slot->priority)
         link = &box->last->next;
-    while (*link && (*link)->priority >= slot->priority)
-        link = &(*link)->next;
+    while (*link && (*link)->priority > slot->priority)
+        link = &(*link)->last_equal->next;
+
+    struct slot *first_equal = *link && (*link)->priority == slot->priority ? *link : slot;
+    if (first_equal != slot)
+        link = &first_equal->last_equal->next;
+    first_equal->last_equal = slot;
     slot->next = *link;
     *link = slot;
     if (!slot->next)
@@ -89,6 +95,8 @@ int smpk_mailbox_receive(struct process_struct *self, struct mailbox *box, struc
     }
     deliver(message, slot->data, slot->size, slot->priority);
     box->first = slot->next;
+    if (slot->last_equal != slot)
+        box->first->last_equal = slot->last_equal;
     slot->next = box->spare;
     box->spare = slot;
     box->count--;

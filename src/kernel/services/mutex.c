@@ -1,7 +1,8 @@
 /*
  * Mutexes. A plain one is taken and released with a compare-and-swap alone, and its unlock wakes a
  * waiter to compete again: handing it over would queue every user behind a thread that is not yet
- * running. One with a priority protocol is always handled locked, and is handed over.
+ * running. But a real-time waiter is handed it, unless the releaser is more urgent. One with a
+ * priority protocol is always handled locked, and is always handed over.
  */
 #include "mutex.h"
 
@@ -44,9 +45,45 @@ static bool take(struct mutex *mutex, unsigned long word, struct process_struct 
     return true;
 }
 
+/* Returns false if another thread unlocked it meanwhile, which a normal mutex allows. */
+static bool release_locked(struct process_struct *self, struct mutex *mutex, unsigned long word)
+{
+    struct process_struct *waiter = first_waiter(&mutex->lock.waiters);
+
+    if (!is_plain(mutex))
+        smpk_lock_disown(self, &mutex->lock);
+    if (waiter && (!is_plain(mutex) ||
+                   (waiter->priority >= PRIORITY_MIN && waiter->priority >= self->priority))) {
+        if (!smpk_hal_cas(&mutex->lock.word, word, waiter->id | LOCK_CONTENDED))
+            return false;
+        smpk_wake(waiter, 0);
+        if (!is_plain(mutex))
+            smpk_lock_adopt(waiter, &mutex->lock);
+        return true;
+    }
+    if (waiter)
+        smpk_wake(waiter, WAIT_AGAIN);
+
+    /* This comes last: once the mutex is free, its next owner may free its memory. */
+    return smpk_hal_cas(&mutex->lock.word, word, 0);
+}
+
+/* For a thread that was ended after it was woken: it must not take the mutex with it. */
+static void pass_on(struct process_struct *self, struct mutex *mutex)
+{
+    unsigned long word = smpk_hal_load(&mutex->lock.word);
+
+    if (owner_in(word) == self->id)
+        release_locked(self, mutex, word);
+    else if (is_plain(mutex) && first_waiter(&mutex->lock.waiters))
+        smpk_wake(mutex->lock.waiters.first, WAIT_AGAIN);
+}
+
 static int acquire_locked(struct process_struct *self, struct mutex *mutex,
                           const struct deadline *deadline)
 {
+    int64_t ticket = smpk_new_ticket(); /* a waiter that competes and loses keeps its place */
+
     for (;;) {
         unsigned long word = smpk_hal_load(&mutex->lock.word);
 
@@ -54,38 +91,21 @@ static int acquire_locked(struct process_struct *self, struct mutex *mutex,
             if (take(mutex, word, self))
                 return 0;
         } else if (smpk_hal_cas(&mutex->lock.word, word, word | LOCK_CONTENDED)) {
+            self->ticket = ticket;
+
             /* A waiter woken to compete always comes back here, so the flag is never lost. */
-            int error = smpk_wait(self, &mutex->lock.waiters, WAIT_MUTEX, deadline);
+            int error = smpk_wait_in_turn(self, &mutex->lock.waiters, WAIT_MUTEX, deadline);
 
-            if (error || !is_plain(mutex))
+            if (error && error != WAIT_AGAIN)
                 return error;
-
-            /* Ended since it was woken, it must not take the mutex with it: the next competes. */
             if (smpk_thread_must_exit(self)) {
-                if (first_waiter(&mutex->lock.waiters))
-                    smpk_wake(mutex->lock.waiters.first, 0);
+                pass_on(self, mutex);
                 return ECANCELED;
             }
+            if (!error)
+                return 0;
         }
     }
-}
-
-/* Returns false if another thread unlocked it meanwhile, which a normal mutex allows. */
-static bool release_locked(struct process_struct *self, struct mutex *mutex, unsigned long word)
-{
-    struct process_struct *waiter = first_waiter(&mutex->lock.waiters);
-
-    if (!is_plain(mutex)) {
-        smpk_lock_disown(self, &mutex->lock);
-        if (waiter) {
-            smpk_wake(waiter, 0);
-            return take(mutex, word, waiter);
-        }
-    } else if (waiter) {
-        smpk_wake(waiter, 0);
-    }
-    /* This comes last: once the mutex is free, its next owner may free its memory. */
-    return smpk_hal_cas(&mutex->lock.word, word, 0);
 }
 
 static bool may_unlock(const struct process_struct *self, const struct mutex *mutex,

@@ -6,7 +6,7 @@
 
 enum { LONGEST_NAME = 254 }; /* NAME_MAX, less the slash */
 
-static struct named *objects;
+static struct index objects, names[NAMED_QUEUE + 1];
 
 /* Drops the leading slash, which is optional. Returns an errno. */
 static int check_name(const char **name)
@@ -19,12 +19,45 @@ static int check_name(const char **name)
     return **name && !__builtin_strchr(*name, '/') ? 0 : EINVAL;
 }
 
+/* FNV-1a. */
+static uint32_t hash(const char *name)
+{
+    uint32_t sum = 2166136261U;
+
+    for (; *name; name++)
+        sum = (sum ^ (unsigned char)*name) * 16777619U;
+    return sum;
+}
+
+/* Rotated, since the lowest bits of objects' addresses are all alike. */
+static uintptr_t key_of(const struct named *object)
+{
+    return (uintptr_t)object >> 4 | (uintptr_t)object << (8 * sizeof(uintptr_t) - 4);
+}
+
+static bool has_name(struct index_node *node, const void *name)
+{
+    return !__builtin_strcmp(CONTAINER_OF(node, struct named, by_name)->name, name);
+}
+
 static struct named *find(enum name_space space, const char *name)
 {
-    for (struct named *object = objects; object; object = object->next)
-        if (object->space == space && object->name && !__builtin_strcmp(object->name, name))
-            return object;
-    return NULL;
+    struct index_node *node = smpk_index_find(&names[space], hash(name), has_name, name);
+
+    return node ? CONTAINER_OF(node, struct named, by_name) : NULL;
+}
+
+static void add(struct named *object)
+{
+    smpk_index_add(&objects, &object->by_address, key_of(object));
+    smpk_index_add(&names[object->space], &object->by_name, hash(object->name));
+}
+
+static void remove_name(struct named *object)
+{
+    if (object->name)
+        smpk_index_remove(&names[object->space], &object->by_name);
+    object->name = NULL;
 }
 
 struct named *smpk_named_new(enum name_space space, const char *name, size_t size)
@@ -51,10 +84,8 @@ static int open_or_add(enum name_space space, const char *name, int flags, struc
         return smpk_kernel_leave(self, EEXIST);
     if (!object && !fresh)
         return smpk_kernel_leave(self, ENOENT);
-    if (!object) {
-        fresh->next = objects;
-        objects = object = fresh;
-    }
+    if (!object)
+        add(object = fresh);
     object->opens++;
     object->opens_in_run += self->cpu != NULL;
     *opened = object;
@@ -85,21 +116,15 @@ int smpk_named_open(enum name_space space, const char *name, int flags,
 
 bool smpk_named_is_open(enum name_space space, const struct named *object)
 {
-    for (const struct named *known = objects; known; known = known->next)
-        if (known == object)
-            return known->space == space && known->opens;
-    return false;
+    return smpk_index_find(&objects, key_of(object), NULL, NULL) && object->space == space &&
+           object->opens;
 }
 
 static struct named *remove_if_unused(struct named *object)
 {
-    struct named **link = &objects;
-
     if (object->name || object->opens)
         return NULL;
-    while (*link != object)
-        link = &(*link)->next;
-    *link = object->next;
+    smpk_index_remove(&objects, &object->by_address);
     return object;
 }
 
@@ -121,25 +146,27 @@ int smpk_named_unlink(enum name_space space, const char *name)
     struct named *object = find(space, name);
     if (!object)
         return smpk_kernel_leave(self, ENOENT);
-    object->name = NULL;
+    remove_name(object);
     object = remove_if_unused(object);
     smpk_kernel_leave(self, 0);
     smpk_hal_free(object);
     return 0;
 }
 
+static void end_run_of(struct index_node *node)
+{
+    struct named *object = CONTAINER_OF(node, struct named, by_address);
+
+    object->opens -= object->opens_in_run;
+    object->opens_in_run = 0;
+    if (object->made_in_run) {
+        object->opens = 0;
+        remove_name(object);
+    }
+    smpk_hal_free(remove_if_unused(object));
+}
+
 void smpk_names_clear(void)
 {
-    for (struct named **link = &objects; *link;) {
-        struct named *object = *link;
-
-        object->opens -= object->opens_in_run;
-        object->opens_in_run = 0;
-        if (object->made_in_run || (!object->name && !object->opens)) {
-            *link = object->next;
-            smpk_hal_free(object);
-        } else {
-            link = &object->next;
-        }
-    }
+    smpk_index_visit(&objects, end_run_of);
 }

@@ -2,14 +2,16 @@
 #ifndef SMPK_KERNEL_SERVICES_NAMES_H
 #define SMPK_KERNEL_SERVICES_NAMES_H
 
+#include "index.h"
 #include "kernel/core/wait.h"
 
 enum name_space { NAMED_SEMAPHORE, NAMED_QUEUE };
 
 /* The first member of such an object. It lives until it is both unlinked and closed by all. */
 struct named {
-    struct named *next;
-    const char *name; /* NULL once unlinked */
+    struct index_node by_address;
+    struct index_node by_name; /* until it is unlinked */
+    const char *name;          /* NULL once unlinked */
     enum name_space space;
     unsigned opens;
     unsigned opens_in_run; /* those that end with the run */

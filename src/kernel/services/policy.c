@@ -33,7 +33,7 @@ void smpk_thread_set_policy(struct process_struct *p, int policy, int priority)
 
     /* POSIX: the owner of a mutex with a priority protocol keeps its place. */
     if (!p->owned)
-        smpk_sched_change(p, p->priority, p->affinity, true);
+        smpk_sched_send_back(p);
 }
 
 /* What follows works on a thread named by handle. With `handle` 0, the lookup gives ESRCH. */
@@ -89,7 +89,7 @@ int smpk_pthread_setaffinity_np(smpk_pthread_t thread, size_t size, const void *
 
     if (!p || !mask)
         return smpk_kernel_leave(self, p ? EINVAL : ESRCH);
-    smpk_sched_change(p, p->priority, mask, false);
+    smpk_sched_change(p, p->priority, mask);
     return smpk_kernel_leave(self, 0);
 }
 
@@ -178,7 +178,7 @@ int smpk_sched_yield(void)
     struct process_struct *self = kernel_enter();
 
     if (self->id)
-        smpk_sched_change(self, self->priority, self->affinity, true);
+        smpk_sched_send_back(self);
     return smpk_kernel_leave(self, 0);
 }
 

@@ -1,7 +1,6 @@
 /*
- * The lock goes to waiters in order of priority, then of arrival, so neither side starves. A thread
- * that holds a read lock already may pass waiting writers, since it would otherwise wait for
- * itself.
+ * Read-write locks. The lock goes to waiters in order of priority, then of arrival, so neither side
+ * starves. A thread that reads it already may pass waiting writers, or it would wait for itself.
  */
 #include "clock.h"
 #include "kernel/core/lock.h"
@@ -11,10 +10,77 @@
 
 static const struct deadline only_trying = {.ns = INT64_MIN};
 
-/* A waiting writer's wait_data is the lock; a reader's is NULL. */
-static bool wants_to_write(const struct process_struct *p)
+/* By pid: the locks that a thread reads. Any more than fit are only counted, in read_locks. */
+static struct reading {
+    unsigned long id; /* an entry of another thread's is empty */
+    unsigned used;    /* entries */
+    unsigned named;   /* the sum of their depths */
+    struct read_lock {
+        const struct rwlock *rwlock;
+        unsigned depth;
+    } locks[MAX_READ_LOCKS];
+} readings[MAX_PROCS];
+
+/* NULL for a caller that is no thread. */
+static struct reading *reading_of(const struct process_struct *p)
 {
-    return p->wait_data != NULL;
+    struct reading *reading = p->id ? &readings[p->pid] : NULL;
+
+    if (reading && reading->id != p->id) {
+        reading->id = p->id;
+        reading->used = reading->named = 0;
+    }
+    return reading;
+}
+
+static struct read_lock *find_read_lock(struct reading *reading, const struct rwlock *rwlock)
+{
+    for (unsigned i = 0; reading && i < reading->used; i++)
+        if (reading->locks[i].rwlock == rwlock)
+            return &reading->locks[i];
+    return NULL;
+}
+
+static bool may_be_reading(const struct process_struct *p, const struct rwlock *rwlock)
+{
+    struct reading *reading = reading_of(p);
+
+    return p->read_locks > (reading ? reading->named : 0) || find_read_lock(reading, rwlock);
+}
+
+static void mark_run(struct rwlock *rwlock, const struct process_struct *p)
+{
+    rwlock->run_mark = p->id ? smpk_run_mark() : ID_OUTSIDE;
+}
+
+static void begin_reading(struct process_struct *p, struct rwlock *rwlock)
+{
+    struct reading *reading = reading_of(p);
+    struct read_lock *entry = find_read_lock(reading, rwlock);
+
+    if (!entry && reading && reading->used < MAX_READ_LOCKS)
+        *(entry = &reading->locks[reading->used++]) = (struct read_lock){rwlock, 0};
+    if (entry) {
+        entry->depth++;
+        reading->named++;
+    }
+    p->read_locks++;
+    rwlock->readers++;
+    mark_run(rwlock, p);
+}
+
+static void end_reading(struct process_struct *p, struct rwlock *rwlock)
+{
+    struct reading *reading = reading_of(p);
+    struct read_lock *entry = find_read_lock(reading, rwlock);
+
+    if (entry) {
+        reading->named--;
+        if (!--entry->depth)
+            *entry = reading->locks[--reading->used];
+    }
+    p->read_locks--;
+    rwlock->readers--;
 }
 
 /* Locked. Also drops the holders that an earlier run left. */
@@ -31,82 +97,61 @@ static struct rwlock *valid(smpk_pthread_rwlock_t *public_rwlock)
     return rwlock;
 }
 
-static void mark_run(struct rwlock *rwlock, const struct process_struct *p)
-{
-    rwlock->run_mark = p->id ? smpk_run_mark() : ID_OUTSIDE;
-}
-
 static bool try_grant(struct rwlock *rwlock, struct process_struct *p, bool writing)
 {
     if (rwlock->writer || (writing && rwlock->readers))
         return false;
-    if (writing) {
+    if (writing)
         rwlock->writer = process_id(p);
-    } else {
-        mark_run(rwlock, p);
-        rwlock->readers++;
-        p->read_locks++;
-    }
+    else
+        begin_reading(p, rwlock);
     return true;
 }
 
-/* POSIX: of equally urgent waiters, a writer goes before the readers. */
-static struct process_struct *next_in_line(struct rwlock *rwlock)
+static void admit_waiters(struct queue *waiters)
 {
-    struct process_struct *first = first_waiter(&rwlock->waiters);
-
-    if (!first || first->policy == SCHED_OTHER)
-        return first;
-    for (struct process_struct *p = first; p && p->priority == first->priority;
-         p = queue_next(&rwlock->waiters, p))
-        if (wants_to_write(p))
-            return p;
-    return first;
-}
-
-static void admit_waiters(struct rwlock *rwlock)
-{
+    struct rwlock *rwlock = CONTAINER_OF(waiters, struct rwlock, waiters);
     struct process_struct *p;
 
-    while ((p = next_in_line(rwlock)) && try_grant(rwlock, p, wants_to_write(p)))
+    while ((p = first_waiter(waiters)) && try_grant(rwlock, p, p->wait_kind == WAIT_WRITE_LOCK))
         smpk_wake(p, 0);
 }
 
-static void admit_after_reordering(struct queue *waiters)
+/* A time-sharing reader of any lock may, so two that take read locks in opposite orders get on. */
+static bool may_pass_waiters(const struct process_struct *self, struct rwlock *rwlock, bool writing)
 {
-    admit_waiters(CONTAINER_OF(waiters, struct rwlock, waiters));
+    const struct process_struct *first = first_waiter(&rwlock->waiters);
+
+    if (!first || self->priority > first->priority)
+        return true;
+    if (writing || !self->read_locks)
+        return false;
+    return self->policy == SCHED_OTHER || may_be_reading(self, rwlock);
 }
 
 static int acquire(struct process_struct *self, struct rwlock *rwlock, bool writing,
                    const struct deadline *deadline)
 {
-    struct process_struct *first = first_waiter(&rwlock->waiters);
-    bool may_pass = !first || self->priority > first->priority || (!writing && self->read_locks);
+    enum wait_kind kind = writing ? WAIT_WRITE_LOCK : WAIT_READ_LOCK;
 
     /* Even if it is free: this mistake should not wait for a rare schedule to show. */
     if (self->in_handler && deadline != &only_trying)
-        smpk_check_may_block(self, WAIT_RWLOCK);
+        smpk_check_may_block(self, kind);
     if (rwlock->writer == process_id(self))
         return EDEADLK;
     if (!writing && rwlock->readers == UINT_MAX)
         return EAGAIN;
-    if (may_pass && try_grant(rwlock, self, writing))
+    if (may_pass_waiters(self, rwlock, writing) && try_grant(rwlock, self, writing))
         return 0;
-
-    smpk_hooks.rwlock_changed = admit_after_reordering;
-    self->wait_data = writing ? rwlock : NULL;
+    smpk_hooks.rwlock_changed = admit_waiters;
     if (!writing)
-        return smpk_wait(self, &rwlock->waiters, WAIT_RWLOCK, deadline);
-
+        return smpk_wait(self, &rwlock->waiters, kind, deadline);
     if (!rwlock->readers)
         mark_run(rwlock, self);
     rwlock->waiting_writers++;
-    int error = smpk_wait(self, &rwlock->waiters, WAIT_RWLOCK, deadline);
-    rwlock->waiting_writers--;
 
-    /* A writer that gives up may have been all that kept readers waiting. */
-    if (error)
-        admit_waiters(rwlock);
+    int error = smpk_wait(self, &rwlock->waiters, kind, deadline);
+    rwlock->waiting_writers--;
     return error;
 }
 
@@ -189,13 +234,12 @@ int smpk_pthread_rwlock_unlock(smpk_pthread_rwlock_t *public_rwlock)
         return smpk_kernel_leave(self, EINVAL);
     if (rwlock->writer == process_id(self)) {
         rwlock->writer = 0;
-    } else if (rwlock->readers && self->read_locks) {
-        rwlock->readers--;
-        self->read_locks--;
+    } else if (rwlock->readers && may_be_reading(self, rwlock)) {
+        end_reading(self, rwlock);
     } else {
         return smpk_kernel_leave(self, EPERM);
     }
-    admit_waiters(rwlock);
+    admit_waiters(&rwlock->waiters);
     return smpk_kernel_leave(self, 0);
 }
 

@@ -1,50 +1,26 @@
-/*
- * POSIX timers. A SIGEV_THREAD timer has a thread of its own, which waits for each expiry and calls
- * the function; expiries that pass meanwhile are overruns. A SIGEV_NONE timer is only arithmetic.
- */
+/* POSIX timers. Expiries that pass while a notice is owed are overruns. */
+#include "timer.h"
+
 #include "clock.h"
-#include "kernel/core/report.h"
 #include "shutdown.h"
-#include "thread.h"
 
 #include <limits.h>
 
 /* The expiry of a timer set too far off to count, which must still not read as disarmed. */
 #define FAR_OFF (NEVER - 1)
 
-struct timer {
-    struct queue waiter; /* its thread */
-    struct timer *next;
-    uintptr_t id;
-    smpk_clockid_t clock_id;
-    struct deadline expiry; /* NEVER when disarmed */
-    int64_t interval;
-    int overrun;
-    bool deleted;
-    bool is_notifying;
-    smpk_pthread_t thread;
-    void (*notify)(union sigval);
-    union sigval value;
-    struct thread_attr attr;
-};
-
-static struct timer *timers;
+static struct index timers;
 static uintptr_t last_id;
 
 void smpk_timers_clear(void)
 {
-    timers = NULL;
+    smpk_index_clear(&timers);
     last_id = 0;
 }
 
-/* The link that points to the timer, or to NULL. */
-static struct timer **find(smpk_timer_t id)
+static struct timer *find(smpk_timer_t id)
 {
-    struct timer **link = &timers;
-
-    while (*link && (*link)->id != (uintptr_t)id)
-        link = &(*link)->next;
-    return link;
+    return (struct timer *)smpk_index_find(&timers, (uintptr_t)id, NULL, NULL);
 }
 
 /* Moves `expiry` past `now`, and returns how many expiries that took. */
@@ -67,68 +43,49 @@ static int64_t advance(struct deadline *expiry, int64_t interval, int64_t now)
     return missed + 1;
 }
 
-/* Returns false once the timer is deleted. */
-static bool await_expiry(struct timer *timer)
-{
-    struct process_struct *self = kernel_enter();
-    int64_t expiries = 0;
+static void expire(struct timeout *timeout);
 
-    /* Each call starts as a new thread would. Between calls, only a kill can end this one. */
-    self->cancel_async = self->cancel_disabled = timer->is_notifying = false;
-    while (!timer->deleted && !self->killed &&
-           !(expiries = advance(&timer->expiry, timer->interval, smpk_hal_now())))
-        smpk_wait(self, &timer->waiter, WAIT_TIMER,
-                  timer->expiry.ns < FAR_OFF ? &timer->expiry : NULL);
-    self->cancel_pending = false;
-    timer->is_notifying = expiries > 0;
-    timer->overrun = expiries > INT_MAX ? INT_MAX : (int)expiries - 1;
-    smpk_kernel_leave(self, 0);
-    return expiries > 0;
+static void await_expiry(struct timer *timer)
+{
+    smpk_timeout_stop(&timer->timeout);
+    if (!timer->owed && timer->expiry.ns < FAR_OFF)
+        smpk_timeout_start(&timer->timeout, smpk_deadline_ns(&timer->expiry), expire);
 }
 
-static void *serve(void *timer);
-
-static int start_thread(struct timer *timer)
+static void update(struct timer *timer)
 {
-    return smpk_thread_spawn(&timer->attr, "timer", serve, timer, &timer->thread);
+    timer->owed += advance(&timer->expiry, timer->interval, smpk_hal_now());
+    if (timer->notifier) {
+        await_expiry(timer);
+        timer->notifier->update(timer);
+    }
 }
 
-/* The function may end its thread, as if it had a new one each time. */
-static void replace_thread(void *arg)
+static void expire(struct timeout *timeout)
 {
-    struct timer *timer = arg;
-
-    timer->attr.stack = NULL; /* this thread is still on it */
-    if (start_thread(timer))
-        smpk_report_failure(kernel_lock(), "no thread could be made for a timer");
+    update(CONTAINER_OF(timeout, struct timer, timeout));
 }
 
-static void *serve(void *arg)
+static void update_if_calendar(struct index_node *node)
 {
-    struct timer *timer = arg;
-    struct smpk_cleanup_ frame;
+    struct timer *timer = (struct timer *)node;
 
-    smpk_cleanup_push_(&frame, replace_thread, timer);
-    while (await_expiry(timer))
-        timer->notify(timer->value);
-    smpk_cleanup_pop_(false);
-    smpk_hal_free(timer);
-    return NULL;
+    if (timer->expiry.is_calendar)
+        update(timer);
 }
 
-static int set_up(struct timer *timer, smpk_clockid_t clock_id, const struct sigevent *event)
+static void update_calendar_timers(void)
 {
-    timer->clock_id = clock_id;
-    timer->expiry.ns = NEVER;
-    if (event->sigev_notify == SIGEV_NONE)
-        return 0;
+    smpk_index_visit(&timers, update_if_calendar);
+}
 
-    const struct thread_attr *attr = (const struct thread_attr *)event->sigev_notify_attributes;
-    timer->notify = event->sigev_notify_function;
-    timer->value = event->sigev_value;
-    timer->attr = attr ? *attr : THREAD_ATTR_DEFAULT;
-    timer->attr.detached = timer->attr.is_daemon = true;
-    return timer->notify ? start_thread(timer) : EINVAL;
+void smpk_timer_acknowledge(struct timer *timer)
+{
+    int64_t missed = timer->owed + advance(&timer->expiry, timer->interval, smpk_hal_now()) - 1;
+
+    timer->overrun = missed > INT_MAX ? INT_MAX : (int)missed;
+    timer->owed = 0;
+    await_expiry(timer);
 }
 
 int smpk_timer_create(smpk_clockid_t clock_id, struct sigevent *event, smpk_timer_t *id)
@@ -141,46 +98,42 @@ int smpk_timer_create(smpk_clockid_t clock_id, struct sigevent *event, smpk_time
     if (!id || (event->sigev_notify != SIGEV_NONE && event->sigev_notify != SIGEV_THREAD))
         return errno_result(EINVAL);
 
-    struct timer *timer = smpk_hal_alloc(sizeof *timer);
-    int error = timer ? set_up(timer, clock_id, event) : EAGAIN;
+    const struct notifier *notifier =
+        event->sigev_notify == SIGEV_NONE ? NULL : &smpk_thread_notifier;
+    struct timer *timer = smpk_hal_alloc(notifier ? notifier->size : sizeof *timer);
+    if (!timer)
+        return errno_result(EAGAIN);
+    *timer = (struct timer){.notifier = notifier,
+                            .clock_id = clock_id,
+                            .expiry.ns = NEVER,
+                            .value = event->sigev_value};
+
+    int error = notifier ? notifier->set_up(timer, event) : 0;
     if (error) {
         smpk_hal_free(timer);
         return errno_result(error);
     }
 
     struct process_struct *self = kernel_enter();
-    timer->id = ++last_id;
-    timer->next = timers;
-    timers = timer;
-    *id = (smpk_timer_t)timer->id;
+    smpk_hooks.calendar_moves = update_calendar_timers;
+    smpk_index_add(&timers, &timer->node, ++last_id);
+    *id = (smpk_timer_t)last_id;
     return smpk_kernel_leave(self, 0);
-}
-
-/* Left behind a caller that never blocks, the thread would keep its place in the table. */
-static void hurry_to_exit(const struct timer *timer, const struct process_struct *caller)
-{
-    struct process_struct *p = smpk_process_by_handle(timer->thread);
-
-    if (p && !timer->is_notifying && p->priority <= caller->priority)
-        smpk_thread_set_policy(p, SCHED_FIFO, caller->priority + (caller->priority < PRIORITY_MAX));
 }
 
 int smpk_timer_delete(smpk_timer_t id)
 {
     struct process_struct *self = kernel_enter();
-    struct timer **link = find(id);
-    struct timer *timer = *link;
+    struct timer *timer = find(id);
 
     if (!timer)
         return errno_result(smpk_kernel_leave(self, EINVAL));
+    smpk_index_remove(&timers, &timer->node);
+    smpk_timeout_stop(&timer->timeout);
 
-    bool thread_frees_it = timer->notify != NULL;
-    *link = timer->next;
-    timer->deleted = true;
-    hurry_to_exit(timer, self);
-    smpk_wake_all(&timer->waiter, 0);
+    bool is_ours = !timer->notifier || timer->notifier->end(timer);
     smpk_kernel_leave(self, 0);
-    if (!thread_frees_it)
+    if (is_ours)
         smpk_hal_free(timer);
     return 0;
 }
@@ -210,7 +163,7 @@ int smpk_timer_settime(smpk_timer_t id, int flags, const struct itimerspec *sett
     struct itimerspec wanted = *setting; /* the two may be one object */
     int64_t value = smpk_ns_of(&wanted.it_value);
     struct process_struct *self = kernel_enter();
-    struct timer *timer = *find(id);
+    struct timer *timer = find(id);
 
     if (!timer)
         return errno_result(smpk_kernel_leave(self, EINVAL));
@@ -221,14 +174,15 @@ int smpk_timer_settime(smpk_timer_t id, int flags, const struct itimerspec *sett
     if (!value || timer->expiry.ns == NEVER)
         timer->expiry.ns = value ? FAR_OFF : NEVER;
     timer->interval = smpk_ns_of(&wanted.it_interval);
-    smpk_wake_all(&timer->waiter, 0);
+    timer->owed = 0;
+    update(timer);
     return smpk_kernel_leave(self, 0);
 }
 
 int smpk_timer_gettime(smpk_timer_t id, struct itimerspec *setting)
 {
     struct process_struct *self = kernel_enter();
-    const struct timer *timer = *find(id);
+    const struct timer *timer = find(id);
 
     if (timer && setting)
         get_setting(timer, setting);
@@ -238,7 +192,7 @@ int smpk_timer_gettime(smpk_timer_t id, struct itimerspec *setting)
 int smpk_timer_getoverrun(smpk_timer_t id)
 {
     struct process_struct *self = kernel_enter();
-    const struct timer *timer = *find(id);
+    const struct timer *timer = find(id);
     int overrun = timer ? timer->overrun : 0;
 
     return errno_result(smpk_kernel_leave(self, timer ? 0 : EINVAL)) ? -1 : overrun;

@@ -39,6 +39,21 @@ void smpk_hal_unlock(void)
     fake.locked = false;
 }
 
+bool smpk_hal_is_masked(void)
+{
+    return !fake.is_unmasked;
+}
+
+bool smpk_hal_has_lock(void)
+{
+    return fake.locked;
+}
+
+long smpk_hal_tick_counts(void)
+{
+    return TICK_COUNTS;
+}
+
 bool smpk_hal_cas(unsigned long *word, unsigned long expected, unsigned long desired)
 {
     return __sync_bool_compare_and_swap(word, expected, desired);

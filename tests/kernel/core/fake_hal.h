@@ -17,11 +17,12 @@
 #include "kernel/services/thread.h"
 
 #define TICK_NS INT64_C(1000000)
+#define TICK_COUNTS 100
 #define ANY_CPU UINT32_MAX
 
 extern struct fake_machine {
     struct process_struct *self;
-    bool locked;
+    bool locked, is_unmasked;
     uint32_t interrupted; /* CPUs that have yet to take an interrupt */
     int64_t now, alarm;
     uint64_t counter;

@@ -161,28 +161,132 @@ static void the_tick_goes_round_and_gives_all_the_same_share(void **state)
         spawn(0, ANY_CPU);
     settle();
     for (int tick = 0; tick < 7 * 10; tick++) {
-        fake.counter += 100;
+        fake.counter += TICK_COUNTS;
         for (unsigned cpu = 0; cpu < 3; cpu++)
             interrupt(cpu, true);
     }
+    kernel_lock();
     for_each_process (p)
         assert_int_equal(smpk_run_time_of(p), 3 * 10 * 1000);
     assert_int_equal(smpk_run_time_total(), 3 * 70 * 1000);
 }
 
-static void only_a_tick_ends_a_slice_and_not_a_fifo_threads(void **state)
+static void run_for(uint64_t counts, bool then_tick)
+{
+    fake.counter += counts;
+    interrupt(0, then_tick);
+}
+
+static void a_slice_ends_at_its_nearest_tick_and_a_fifo_thread_has_none(void **state)
 {
     (void)state;
     boot_running("5");
 
     struct process_struct *first = smpk_sched_current(0), *second = spawn(5, ANY_CPU);
-    interrupt(0, true);
+    run_for(TICK_COUNTS, true);
     assert_running(0, first);
     first->policy = SCHED_RR;
-    interrupt(0, false);
+    run_for(TICK_COUNTS / 2 - 1, true);
+    run_for(1, false);
     assert_running(0, first);
-    interrupt(0, true);
+    run_for(0, true);
     assert_running(0, second);
+}
+
+/* An urgent thread takes each length at each phase, in every tick or every second one. */
+static void equals_get_equal_time_below_any_periodic_thread(void **state)
+{
+    enum { STEP = TICK_COUNTS / 10, STEPS = 2000 };
+
+    (void)state;
+    for (int shape = 0; shape < 2 * 10 * 9; shape++) {
+        int period = 10 + shape % 2 * 10, phase = shape / 2 % 10, length = 1 + shape / 20;
+
+        boot_running("5");
+
+        struct process_struct *urgent = smpk_sched_current(0);
+        struct process_struct *one = spawn(0, ANY_CPU), *other = spawn(0, ANY_CPU);
+        block(urgent, &queue, WAIT_SEMAPHORE, NEVER);
+        for (int step = 0; step < STEPS; step++) {
+            if (step % period == phase)
+                wake(urgent);
+            else if (step >= length && (step - length) % period == phase)
+                block(urgent, &queue, WAIT_SEMAPHORE, NEVER);
+            run_for(STEP, step % 10 == 9);
+        }
+        kernel_lock();
+        assert_in_range(smpk_run_time_of(one) - smpk_run_time_of(other) + 20 * TICK_COUNTS, 0,
+                        40 * TICK_COUNTS);
+    }
+}
+
+static void allow(struct process_struct *p, unsigned long mask)
+{
+    smpk_pthread_setaffinity_np(smpk_process_handle(p), sizeof mask, &mask);
+    settle();
+}
+
+static void equals_move_up_in_a_chain_to_make_room_for_a_pinned_one(void **state)
+{
+    (void)state;
+    boot_running("554");
+
+    struct process_struct *first = smpk_sched_current(0), *second = smpk_sched_current(1);
+    allow(first, 1 | 2);
+    allow(second, 2 | 4);
+
+    struct process_struct *pinned = spawn(5, 1);
+    settle();
+    assert_running(0, pinned);
+    assert_running(1, first);
+    assert_running(2, second);
+}
+
+static void an_equal_moves_when_a_cpu_falls_idle_but_a_more_urgent_one_stays(void **state)
+{
+    (void)state;
+    for (int priority = 4; priority <= 5; priority++) {
+        boot_running("59");
+
+        struct process_struct *mover = smpk_sched_current(0), *pinned = spawn(priority, 1);
+        allow(mover, 1 | 2);
+        assert_running(0, mover);
+        block(smpk_sched_current(1), &queue, WAIT_SEMAPHORE, NEVER);
+        settle();
+        assert_running(0, priority == 5 ? pinned : mover);
+        assert_running(1, priority == 5 ? mover : smpk_sched_idle(1));
+    }
+}
+
+static void two_equals_do_not_make_way_for_the_sake_of_one_idle_cpu(void **state)
+{
+    (void)state;
+    boot_running("55-");
+
+    struct process_struct *first = smpk_sched_current(0), *second = smpk_sched_current(1);
+    allow(first, 1 | 4);
+    allow(second, 2 | 4);
+    spawn(5, 1);
+    spawn(5, 2);
+    settle();
+    assert_int_equal(first->state, PROC_RUN);
+    assert_int_equal(second->state, PROC_RUN);
+    assert_int_equal(smpk_sched_current(2)->priority, 5);
+}
+
+/* The CPUs that run something less urgent than `priority`, or an equal that could make way. */
+static uint32_t open_to(int priority, unsigned cpus)
+{
+    uint32_t open = 0;
+
+    for (unsigned i = 0; i < cpus * cpus; i++) {
+        const struct process_struct *running = smpk_sched_current(i % cpus);
+
+        if (running->priority < priority ||
+            (running->priority == priority && (running->affinity & open)))
+            open |= running->cpu->bit;
+    }
+    return open;
 }
 
 static void do_something_at_random(unsigned cpus, bool pins)
@@ -216,6 +320,7 @@ static void do_something_at_random(unsigned cpus, bool pins)
         smpk_sched_yield();
         break;
     default:
+        fake.counter += random_below(TICK_COUNTS);
         interrupt(cpu, random_below(2));
     }
 }
@@ -234,9 +339,7 @@ static void once_interrupts_arrive_the_most_urgent_threads_run(void **state)
             settle();
             for_each_process (p) {
                 assert_true(p->state != PROC_RUN || (p->affinity & p->cpu->bit));
-                for (unsigned cpu = 0; cpu < cpus && p->state == PROC_READY; cpu++)
-                    assert_true(!(p->affinity >> cpu & 1) ||
-                                smpk_sched_current(cpu)->priority >= p->priority);
+                assert_true(p->state != PROC_READY || !(p->affinity & open_to(p->priority, cpus)));
             }
         }
     }
@@ -256,7 +359,11 @@ int main(void)
         cmocka_unit_test(a_cpu_that_its_thread_leaves_does_not_wait_for_another),
         cmocka_unit_test(a_wake_up_in_a_critical_section_switches_afterwards),
         cmocka_unit_test(the_tick_goes_round_and_gives_all_the_same_share),
-        cmocka_unit_test(only_a_tick_ends_a_slice_and_not_a_fifo_threads),
+        cmocka_unit_test(a_slice_ends_at_its_nearest_tick_and_a_fifo_thread_has_none),
+        cmocka_unit_test(equals_get_equal_time_below_any_periodic_thread),
+        cmocka_unit_test(equals_move_up_in_a_chain_to_make_room_for_a_pinned_one),
+        cmocka_unit_test(an_equal_moves_when_a_cpu_falls_idle_but_a_more_urgent_one_stays),
+        cmocka_unit_test(two_equals_do_not_make_way_for_the_sake_of_one_idle_cpu),
         cmocka_unit_test(once_interrupts_arrive_the_most_urgent_threads_run),
     };
 

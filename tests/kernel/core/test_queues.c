@@ -1,11 +1,11 @@
-/* The process table, the rings and the ready queue. */
+/* The process table, the queue of processes, and what the checked build catches. */
 #include "fake_hal.h"
-#include "kernel/core/ready.h"
 
 static void the_table_fills_and_reuses_its_lowest_slot(void **state)
 {
     (void)state;
     boot(1);
+    kernel_lock();
     for (int pid = 0; pid < MAX_PROCS; pid++)
         assert_int_equal(smpk_process_alloc(0)->pid, pid);
     assert_null(smpk_process_alloc(0));
@@ -21,6 +21,7 @@ static void an_id_dies_with_its_thread_and_is_stale_after_its_run(void **state)
 {
     (void)state;
     boot(1);
+    kernel_lock();
 
     struct process_struct *p = smpk_process_alloc(0);
     unsigned long id = p->id;
@@ -45,36 +46,49 @@ static void a_thread_with_no_stack_leaves_no_slot_taken(void **state)
     assert_null(smpk_process_after(NULL));
 }
 
-/* Each process is known by the letter in its name. Both directions must agree. */
-static void assert_ring(const struct queue *queue, const char *expected)
+static bool goes_before(const struct process_struct *a, const struct process_struct *b)
 {
-    const char *letter = expected;
-
-    for (struct process_struct *p = queue->first; p; p = queue_next(queue, p))
-        assert_int_equal(p->name[0], *letter++);
-    assert_int_equal(*letter, '\0');
-    for (struct process_struct *p = queue_last(queue); p; p = queue_previous(queue, p))
-        assert_int_equal(p->name[0], *--letter);
-    assert_ptr_equal(letter, expected);
+    if (a->priority != b->priority)
+        return a->priority > b->priority;
+    return a->group != b->group ? a->group > b->group : a->ticket < b->ticket;
 }
 
-static void a_ring_keeps_priority_order_through_removals(void **state)
+static void a_queue_stays_in_order_through_any_changes(void **state)
 {
-    struct process_struct p[] = {{.name = "a", .priority = 2},
-                                 {.name = "b", .priority = 5},
-                                 {.name = "c", .priority = 2},
-                                 {.name = "d", .priority = 3},
-                                 {.name = "e", .priority = 5}};
-    static const char *const after_removing[] = {"bedc", "edc", "ed", "e", ""};
+    enum { COUNT = 40 };
+    static struct process_struct p[COUNT];
     struct queue queue = {0};
+    int queued = 0;
 
     (void)state;
-    for (int i = 0; i < 5; i++)
-        queue_insert_by_priority(&queue, &p[i]);
-    assert_ring(&queue, "bedac");
-    for (int i = 0; i < 5; i++) {
-        queue_remove(&queue, &p[i]);
-        assert_ring(&queue, after_removing[i]);
+    boot(1);
+    kernel_lock();
+    for (int step = 0; step < 5000; step++) {
+        struct process_struct *chosen = &p[random_below(COUNT)];
+
+        if (chosen->next) {
+            smpk_queue_remove(&queue, chosen);
+            queued--;
+        } else {
+            chosen->priority = (int)random_below(3);
+            chosen->group = random_below(2);
+            chosen->ticket = ((int64_t)random_below(100) - 50) * COUNT + (chosen - p);
+            smpk_queue_add(&queue, chosen);
+            queued++;
+        }
+
+        const struct process_struct *last = NULL;
+        int seen = 0;
+        for_each_group (head, &queue) {
+            assert_true(!last || last->priority != head->priority || last->group != head->group);
+            for_each_in_group (each, head) {
+                assert_true(!last || goes_before(last, each));
+                assert_ptr_equal(each->next->prev, each);
+                last = each;
+                seen++;
+            }
+        }
+        assert_int_equal(seen, queued);
     }
 }
 
@@ -85,42 +99,34 @@ static void queueing_a_process_twice_is_caught(void **state)
 
     (void)state;
     boot(1);
-    queue_insert(&one, NULL, &p);
-    assert_reports(queue_insert(&other, NULL, &p), "corrupt");
+    kernel_lock();
+    smpk_queue_add(&one, &p);
+    assert_reports(smpk_queue_add(&other, &p), "corrupt: smpk_queue_add needs !p->next");
 }
 
-static void the_ready_queue_gives_every_priority_in_turn(void **state)
+static void a_call_without_the_lock_or_the_mask_is_caught(void **state)
 {
-    static struct process_struct p[PRIORITY_MAX + 1];
-    struct ready_queue ready = {0};
-
     (void)state;
-    for (int i = 0; i <= PRIORITY_MAX; i++) {
-        int priority = i * 37 % (PRIORITY_MAX + 1);
-
-        p[priority] = (struct process_struct){.priority = priority};
-        ready_add(&ready, &p[priority], false);
-    }
-    for (int priority = PRIORITY_MAX; priority >= 0; priority--) {
-        assert_ptr_equal(ready_first(&ready, PRIORITY_MAX), &p[priority]);
-        ready_remove(&ready, &p[priority]);
-    }
-    assert_memory_equal(&ready, &(struct ready_queue){0}, sizeof ready);
+    boot(1);
+    assert_reports(smpk_process_alloc(0), "smpk_process_alloc needs");
+    boot(1);
+    kernel_lock();
+    fake.is_unmasked = true;
+    assert_reports(smpk_process_alloc(0), "smpk_process_alloc needs");
 }
 
-static void the_ready_queue_is_walked_by_priority_then_by_place(void **state)
+static void a_call_for_a_thread_in_the_wrong_state_is_caught(void **state)
 {
-    struct process_struct p[] = {{.priority = 99}, {.priority = 64}, {.priority = 64},
-                                 {.priority = 63}, {.priority = 1},  {.priority = 0}};
-    struct ready_queue ready = {0};
-    int seen = 0;
+    static struct process_struct *running;
 
     (void)state;
-    for (int i = 5; i >= 0; i--)
-        ready_add(&ready, &p[i], true);
-    for_each_ready (each, &ready)
-        assert_ptr_equal(each, &p[seen++]);
-    assert_int_equal(seen, 6);
+    boot(1);
+    running = spawn(1, ANY_CPU);
+    settle();
+    kernel_lock();
+    assert_reports(smpk_wake(running, 0), "smpk_wake needs");
+    assert_reports(smpk_process_free(running), "smpk_process_free needs");
+    assert_reports(smpk_schedule(running, SWITCH_BLOCKED), "smpk_schedule needs");
 }
 
 int main(void)
@@ -129,10 +135,10 @@ int main(void)
         cmocka_unit_test(the_table_fills_and_reuses_its_lowest_slot),
         cmocka_unit_test(an_id_dies_with_its_thread_and_is_stale_after_its_run),
         cmocka_unit_test(a_thread_with_no_stack_leaves_no_slot_taken),
-        cmocka_unit_test(a_ring_keeps_priority_order_through_removals),
+        cmocka_unit_test(a_queue_stays_in_order_through_any_changes),
         cmocka_unit_test(queueing_a_process_twice_is_caught),
-        cmocka_unit_test(the_ready_queue_gives_every_priority_in_turn),
-        cmocka_unit_test(the_ready_queue_is_walked_by_priority_then_by_place),
+        cmocka_unit_test(a_call_without_the_lock_or_the_mask_is_caught),
+        cmocka_unit_test(a_call_for_a_thread_in_the_wrong_state_is_caught),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -25,6 +25,7 @@ static void the_alarm_follows_the_earliest(void **state)
 {
     (void)state;
     boot(1);
+    fake.locked = true;
     smpk_timeout_start(&timeouts[0], 20, record);
     smpk_timeout_start(&timeouts[1], 10, record);
     smpk_timeout_start(&timeouts[2], 30, record);
@@ -39,13 +40,14 @@ static void the_alarm_follows_the_earliest(void **state)
     assert_int_equal(expired_count, 0);
     assert_int_equal(fake.alarm, 30);
     expire_at(30);
-    assert_false(smpk_timeouts_pending());
+    assert_null(smpk_timeout_earliest());
 }
 
 static void equal_deadlines_keep_their_order_when_the_counter_wraps(void **state)
 {
     (void)state;
     boot(1);
+    fake.locked = true;
     started = UINT_MAX - COUNT / 2;
     for (int i = 0; i < COUNT; i++)
         smpk_timeout_start(&timeouts[i], 5, record);
@@ -61,6 +63,7 @@ static void the_heap_agrees_with_a_plain_list(void **state)
 
     (void)state;
     boot(1);
+    fake.locked = true;
     for (int step = 0; step < 20000; step++) {
         unsigned chosen = random_below(COUNT);
 
@@ -122,6 +125,7 @@ static void run_time_passes_32_bits(void **state)
     fake.counter = UINT32_MAX;
     settle();
     fake.counter += UINT64_C(3) << 32;
+    kernel_lock();
     assert_int_equal(smpk_run_time_of(p), INT64_C(30) << 32);
 }
 

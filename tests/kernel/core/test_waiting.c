@@ -52,7 +52,7 @@ static void each_way_to_block_has_its_state(void **state)
     assert_int_equal(threads[2]->state, PROC_DELAY);
     assert_int_equal(threads[3]->state, PROC_RUN);
     assert_ptr_equal(threads[0]->block_q, &queue);
-    assert_ptr_equal(first_waiter(&queue), threads[1]);
+    assert_ptr_equal(queue.first, threads[1]);
     for (unsigned cpu = 0; cpu < 3; cpu++) {
         assert_idle(cpu);
         on_cpu(3);
@@ -61,8 +61,8 @@ static void each_way_to_block_has_its_state(void **state)
         settle();
         assert_running(cpu, threads[cpu]);
     }
-    assert_null(first_waiter(&queue));
-    assert_false(smpk_timeouts_pending());
+    assert_null(queue.first);
+    assert_null(smpk_timeout_earliest());
 }
 
 static void the_first_of_a_grant_a_timeout_and_a_cancellation_wins(void **state)
@@ -115,6 +115,7 @@ static void waiters_of_an_earlier_run_are_dropped(void **state)
 {
     block(threads[0], &queue, WAIT_SEMAPHORE, NEVER);
     set_up(state);
+    kernel_lock();
     assert_null(first_waiter(&queue));
 }
 
@@ -123,6 +124,7 @@ static void an_owner_of_an_earlier_run_owns_nothing(void **state)
     struct mutex left_locked = mutexes[0];
 
     set_up(state);
+    kernel_lock();
     assert_int_equal(smpk_pthread_mutex_trylock((smpk_pthread_mutex_t *)&left_locked), 0);
     assert_ptr_equal(smpk_lock_owner(&left_locked.lock), fake.self);
 }

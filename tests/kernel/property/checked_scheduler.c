@@ -62,34 +62,36 @@ static void require(bool holds, const struct process_struct *p, const char *inva
     smpk_report_failure(p, invariant);
 }
 
-/* A process has one pair of links, so one that is in a sound ring is in no other. */
-static void check_member(const struct queue *queue, const struct process_struct *p)
+/* Returns its length. A process has one pair of links, so one in a sound ring is in no other. */
+static int check_queue(const struct queue *queue, const struct process_struct *member)
 {
     bool found = false;
     int length = 0;
 
-    for (const struct process_struct *q = queue->first; q; q = queue_next(queue, q)) {
-        require(++length <= MAX_PROCS && q->next && q->next->prev == q, q, "a queue is a ring");
-        require(q->is_allocated && q->block_q == p->block_q, q, "a thread is on one queue only");
-        require(q == queue->first || q->prev->priority >= q->priority, q, "queues are in order");
-        found |= q == p;
+    for_each_group (head, queue) {
+        const struct process_struct *later = head->next_group;
+
+        require(!later || later->priority < head->priority ||
+                    (later->priority == head->priority && later->group < head->group),
+                head, "groups are in order");
+        for_each_in_group (q, head) {
+            require(++length <= MAX_PROCS && q->next && q->next->prev == q, q, "a group is a ring");
+            require(q->is_allocated && q->block_q == (queue == &ready_queue ? NULL : queue), q,
+                    "a thread is on one queue only");
+            require(q->priority == head->priority && q->group == head->group, q,
+                    "a group is of equals");
+            require(q == head || q->prev->ticket < q->ticket, q, "a group is in order");
+            found |= q == member;
+        }
     }
-    require(found, p, "a thread that waits is on its queue");
+    require(found || !member, member, "a thread that waits is on its queue");
+    return length;
 }
 
 static void check_ready_queue(void)
 {
-    int queued = 0;
+    int queued = check_queue(&ready_queue, NULL);
 
-    for (int word = 0; word < READY_WORDS; word++) {
-        for (uint32_t bits = ready_queue.occupied[word]; bits; bits &= bits - 1) {
-            const struct queue *level = &ready_queue.level[word * 32 + __builtin_ctz(bits)];
-
-            require(level->first, process_self(), "the bitmap marks no empty level");
-            for (const struct process_struct *p = level->first; p; p = queue_next(level, p))
-                queued++;
-        }
-    }
     for_each_process (p)
         queued -= p->state == PROC_READY;
     require(!queued, process_self(), "the ready queue holds the ready threads and no others");
@@ -131,9 +133,10 @@ static void check_state(const struct process_struct *p)
             p, "only a timed wait has a timeout");
     require(p->state == PROC_READY || !p->aimed_at, p, "only a ready thread is aimed at a CPU");
     if (has_queue) {
-        check_member(p->block_q, p);
+        check_queue(p->block_q, p);
     } else if (p->state == PROC_READY) {
-        check_member(&ready_queue.level[p->priority], p);
+        check_queue(&ready_queue, p);
+        require(p->group == p->affinity, p, "ready threads are grouped by affinity");
         check_is_not_kept_waiting(p);
     } else {
         require(!p->next, p, "a thread that waits for nothing is on no queue");

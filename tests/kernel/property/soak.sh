@@ -18,7 +18,7 @@ done
 for machine in "paper 4" "axi 2" "axi 8"; do
     read -r board cpus <<<"$machine"
     echo "Property test: board $board, cores $cpus"
-    build=$("$tests/../tools/board/cross-build.sh" "$board" "$cpus" test_property_long)
+    build=$(CHECKED=ON "$tests/../tools/board/cross-build.sh" "$board" "$cpus" test_property_long)
     /usr/bin/python3 "$tests/bare_metal/run.py" "$build/../host/tools/board/smpk-board" \
         "$build/tests/bare_metal/test_property_long.elf" --seeds 3 "--expect=all passed"
 done

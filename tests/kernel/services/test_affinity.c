@@ -213,6 +213,43 @@ static void a_displaced_thread_moves_to_a_free_cpu(void **state)
     join(thread);
 }
 
+static void a_ready_thread_keeps_its_place_when_its_affinity_changes(void **state)
+{
+    static char letters[] = "abcd";
+    pthread_t threads[4];
+
+    (void)state;
+    for (int changed = 0; changed < 4; changed++) {
+        set_own_priority(9);
+        for (int i = 0; i < 4; i++)
+            threads[i] = start_at(1, note_letter, &letters[i]);
+        assert_ok(set_affinity(threads[changed], 1));
+        join_all(threads, 4);
+        assert_notes("abcd");
+    }
+}
+
+static void *say_stop(void *unused)
+{
+    stop = true;
+    return unused;
+}
+
+/* Neither has a time slice, so only a move can let the pinned one run. */
+static void a_thread_moves_to_an_idle_cpu_for_a_pinned_equal(void **state)
+{
+    (void)state;
+    if (cpu_count() < 2)
+        skip();
+    stop = false;
+    set_own_priority(1);
+
+    pthread_t pinned = start(say_stop, NULL);
+    assert_ok(set_affinity(pthread_self(), 1 | 2));
+    spin_until(stop);
+    join(pinned);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -226,6 +263,8 @@ int main(void)
         one_cpu_test(a_blocked_thread_wakes_on_its_new_cpu),
         one_cpu_test(a_pinned_thread_does_not_hold_up_those_behind_it),
         all_cpus_test(a_displaced_thread_moves_to_a_free_cpu),
+        one_cpu_test(a_ready_thread_keeps_its_place_when_its_affinity_changes),
+        one_cpu_test(a_thread_moves_to_an_idle_cpu_for_a_pinned_equal),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

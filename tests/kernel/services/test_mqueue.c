@@ -283,6 +283,36 @@ static void each_senders_messages_arrive_once_and_in_order(void **state)
 
 #define queue_test(f) smpk_unit_test_setup_teardown(f, make_queue, remove_queue)
 
+static void messages_of_many_priorities_come_in_order(void **state)
+{
+    enum { MANY = 24 };
+    mqd_t big = create("/big", MANY, 1);
+    unsigned priorities[MANY], state_of_random = 1;
+    bool waits[MANY] = {false};
+
+    (void)state;
+    for (int step = 0, sent = 0, count = 0; sent < MANY || count; step++) {
+        state_of_random = state_of_random * 1103515245 + 12345;
+        if (sent < MANY && (!count || step % 4)) {
+            priorities[sent] = (state_of_random >> 16) % 5;
+            assert_ok(mq_send(big, &(char){(char)sent}, 1, priorities[sent]));
+            waits[sent++] = true;
+            count++;
+            continue;
+        }
+
+        char got;
+        assert_int_equal(mq_receive(big, &got, 1, NULL), 1);
+        assert_true(waits[(int)got]);
+        waits[(int)got] = false;
+        count--;
+        for (int i = 0; i < sent; i++)
+            assert_true(!waits[i] || priorities[i] + (i < got) <= priorities[(int)got]);
+    }
+    assert_ok(mq_close(big));
+    assert_ok(mq_unlink("/big"));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -298,6 +328,7 @@ int main(void)
         queue_test(a_timeout_or_a_cancellation_races_a_send),
         queue_test(the_last_close_ends_a_wait),
         queue_test(each_senders_messages_arrive_once_and_in_order),
+        smpk_unit_test(messages_of_many_priorities_come_in_order),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -350,6 +350,77 @@ static void locking_is_no_cancellation_point(void **state)
     assert_notes("A");
 }
 
+static void *note_under_mutex(void *letter)
+{
+    assert_ok(pthread_mutex_lock(&mutex));
+    note_letter(letter);
+    assert_ok(pthread_mutex_unlock(&mutex));
+    return NULL;
+}
+
+/* Each has blocked by the time that this returns. */
+static void start_two_waiters(pthread_t waiters[2], int priority)
+{
+    assert_ok(pthread_mutex_init(&mutex, NULL));
+    assert_ok(pthread_mutex_lock(&mutex));
+    for (int i = 0; i < 2; i++) {
+        waiters[i] = start_at(1, note_under_mutex, i ? "b" : "a");
+        assert_ok(pthread_setschedparam(waiters[i], priority ? SCHED_FIFO : SCHED_OTHER,
+                                        &(struct sched_param){priority}));
+    }
+}
+
+static void a_real_time_waiter_is_handed_a_plain_mutex_unless_it_is_less_urgent(void **state)
+{
+    pthread_t waiters[2];
+
+    (void)state;
+    for (int priority = 4; priority <= 6; priority++) {
+        set_own_priority(0);
+        start_two_waiters(waiters, priority);
+        set_own_priority(5);
+
+        /* In here no waiter can run, as if it were still on its way from another CPU. */
+        smpk_critical_enter();
+        assert_ok(pthread_mutex_unlock(&mutex));
+        intptr_t error = (intptr_t)try_it(&mutex);
+        smpk_critical_leave();
+        assert_int_equal(error, priority < 5 ? 0 : EBUSY);
+        join_all(waiters, 2);
+        assert_notes("ab");
+    }
+}
+
+static void time_sharing_threads_form_no_convoy(void **state)
+{
+    pthread_t waiters[2];
+
+    (void)state;
+    start_two_waiters(waiters, 0);
+    smpk_critical_enter();
+    assert_ok(pthread_mutex_unlock(&mutex));
+    void *error = try_it(&mutex);
+    smpk_critical_leave();
+    assert_null(error);
+    join_all(waiters, 2);
+    notes()[0] = '\0';
+}
+
+static void a_woken_waiter_that_loses_keeps_its_place(void **state)
+{
+    pthread_t waiters[2];
+
+    (void)state;
+    start_two_waiters(waiters, 1);
+    set_own_priority(5);
+    assert_ok(pthread_mutex_unlock(&mutex));
+    assert_ok(pthread_mutex_lock(&mutex));
+    set_own_priority(0);
+    assert_ok(pthread_mutex_unlock(&mutex));
+    join_all(waiters, 2);
+    assert_notes("ab");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -368,6 +439,9 @@ int main(void)
         smpk_unit_test(a_timeout_is_never_early_on_either_clock),
         smpk_unit_test(the_next_owner_may_free_the_mutex_at_once),
         one_cpu_test(locking_is_no_cancellation_point),
+        one_cpu_test(a_real_time_waiter_is_handed_a_plain_mutex_unless_it_is_less_urgent),
+        one_cpu_test(time_sharing_threads_form_no_convoy),
+        one_cpu_test(a_woken_waiter_that_loses_keeps_its_place),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -244,6 +244,71 @@ static void nobody_sees_half_a_write(void **state)
     assert_int_equal(second_half, 60);
 }
 
+static void *write_within_an_hour(void *unused)
+{
+    struct timespec until = in_ms(CLOCK_REALTIME, 3600 * 1000);
+
+    assert_int_equal(pthread_rwlock_timedwrlock(&lock, &until), ETIMEDOUT);
+    add_event("W");
+    return unused;
+}
+
+/* Once its time is up the writer is put below the reader, so that it runs last. */
+static void a_writer_whose_time_is_up_lets_readers_in_before_it_runs(void **state)
+{
+    (void)state;
+    assert_ok(pthread_rwlock_rdlock(&lock));
+
+    pthread_t writer = start_at(2, write_within_an_hour, NULL), reader = start_at(1, visit, "r");
+    struct timespec later = in_ms(CLOCK_REALTIME, 3601 * 1000);
+
+    set_own_priority(9);
+    assert_ok(clock_settime(CLOCK_REALTIME, &later));
+    assert_ok(pthread_setschedparam(writer, SCHED_OTHER, &(struct sched_param){0}));
+    join(reader);
+    assert_events("r");
+    join(writer);
+    assert_events("W");
+    assert_ok(pthread_rwlock_unlock(&lock));
+}
+
+enum { OTHER_LOCKS = 70 };
+static pthread_rwlock_t others[OTHER_LOCKS];
+
+static void *try_while_reading_another(void *unused)
+{
+    assert_ok(pthread_rwlock_rdlock(&others[0]));
+
+    intptr_t error = pthread_rwlock_tryrdlock(&lock);
+    assert_int_equal(pthread_rwlock_unlock(&lock), error ? EPERM : 0);
+    assert_ok(pthread_rwlock_unlock(&others[0]));
+    (void)unused;
+    return (void *)error;
+}
+
+static void only_the_same_lock_lets_a_real_time_reader_pass_a_writer(void **state)
+{
+    (void)state;
+    for (int count = 0; count <= OTHER_LOCKS; count += OTHER_LOCKS) {
+        for (int i = 0; i < count; i++)
+            assert_ok(pthread_rwlock_rdlock(&others[i]));
+        assert_ok(pthread_rwlock_rdlock(&lock));
+
+        pthread_t writer = start_at(5, visit, "W");
+        assert_int_equal((intptr_t)join(start_at(1, try_while_reading_another, NULL)), EBUSY);
+        assert_null(join(start_at(0, try_while_reading_another, NULL)));
+        set_own_priority(1);
+        assert_ok(pthread_rwlock_tryrdlock(&lock));
+        set_own_priority(0);
+        for (int i = 0; i < count; i++)
+            assert_ok(pthread_rwlock_unlock(&others[i]));
+        for (int i = 0; i < 2; i++)
+            assert_ok(pthread_rwlock_unlock(&lock));
+        join(writer);
+        assert_events("W");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -257,6 +322,8 @@ int main(void)
         smpk_unit_test(a_timeout_races_an_unlock),
         smpk_unit_test(its_waiter_may_free_it_at_once),
         smpk_unit_test(nobody_sees_half_a_write),
+        one_cpu_test(a_writer_whose_time_is_up_lets_readers_in_before_it_runs),
+        one_cpu_test(only_the_same_lock_lets_a_real_time_reader_pass_a_writer),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -386,6 +386,44 @@ static void lowering_a_thread_on_another_cpu_lets_a_waiting_one_in(void **state)
     join_all(threads, 2);
 }
 
+static volatile bool turns_are_over;
+static volatile int last_runner, turns_taken;
+
+static void *count_turns(void *number)
+{
+    while (!turns_are_over) {
+        turns_taken += last_runner != (intptr_t)number;
+        last_runner = (int)(intptr_t)number;
+        smpk_cpu_id();
+    }
+    return NULL;
+}
+
+/* Each sleep ends at a tick, or has the next tick find this thread running. */
+static void equals_take_turns_below_a_thread_that_runs_at_every_tick(void **state)
+{
+    int64_t tick = tick_length(), base = now_ns(CLOCK_MONOTONIC);
+
+    (void)state;
+    set_own_priority(9);
+    turns_are_over = false;
+
+    pthread_t threads[] = {start_at(0, count_turns, (void *)1),
+                           start_at(0, count_turns, (void *)2)};
+    for (int phase = 0; phase < 4; phase++) {
+        base -= tick / 4;
+        for (turns_taken = 0; turns_taken < 3;) {
+            int64_t next = base + ((now_ns(CLOCK_MONOTONIC) - base) / tick + 1) * tick;
+            struct timespec start = timespec_of(next);
+
+            sleep_until(&start);
+            spin_until(now_ns(CLOCK_MONOTONIC) >= next + tick / 2);
+        }
+    }
+    turns_are_over = true;
+    join_all(threads, 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -406,6 +444,7 @@ int main(void)
         all_cpus_test(the_most_urgent_threads_take_every_cpu),
         all_cpus_test(a_wake_up_preempts_the_cpu_with_less_urgent_work),
         all_cpus_test(lowering_a_thread_on_another_cpu_lets_a_waiting_one_in),
+        one_cpu_test(equals_take_turns_below_a_thread_that_runs_at_every_tick),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -292,6 +292,66 @@ static void bad_requests_are_refused(void **state)
 
 #define timer_test(f) smpk_unit_test_setup_teardown(f, set_up, use_all_cpus)
 
+static void setting_the_clock_back_undoes_no_expiry(void **state)
+{
+    (void)state;
+    for (int notifies = 0; notifies < 2; notifies++) {
+        go_to_minute(0);
+        create(CLOCK_REALTIME, notifies ? note_expiry : NULL);
+        arm(TIMER_ABSTIME, 5 * MINUTE, 0);
+        set_own_priority(9);
+        go_to_minute(6);
+        go_to_minute(0);
+        assert_int_equal(time_left(), 0);
+        set_own_priority(0);
+        assert_int_equal(count_firings(), notifies);
+        assert_ok(timer_delete(timer));
+    }
+}
+
+static pthread_t notified_in;
+
+static void note_thread(union sigval value)
+{
+    notified_in = pthread_self();
+    note_expiry(value);
+}
+
+static void note_thread_and_exit(union sigval value)
+{
+    note_thread(value);
+    pthread_exit(NULL);
+}
+
+/* So it works in a full table too. */
+static void a_function_that_exits_needs_no_second_thread(void **state)
+{
+    pthread_t first = 0;
+
+    (void)state;
+    create(CLOCK_REALTIME, note_thread_and_exit);
+    for (int minute = 1; minute <= 3; minute++) {
+        arm(TIMER_ABSTIME, minute * MINUTE, 0);
+        go_to_minute(minute);
+        assert_int_equal(count_firings(), 1);
+        first = first ? first : notified_in;
+        assert_true(pthread_equal(notified_in, first));
+    }
+    assert_ok(timer_delete(timer));
+}
+
+static void deleting_at_the_top_priority_gives_the_thread_back(void **state)
+{
+    (void)state;
+    create(CLOCK_REALTIME, note_thread);
+    arm(0, 1, 0);
+    assert_ok(sem_wait(&fired));
+    set_own_priority(sched_get_priority_max(SCHED_FIFO));
+    assert_true(exists(notified_in));
+    assert_ok(timer_delete(timer));
+    assert_false(exists(notified_in));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -306,6 +366,9 @@ int main(void)
         timer_test(deleting_gives_back_a_less_urgent_thread_at_once),
         timer_test(bad_requests_are_refused),
         timer_test(delete_races_expiry),
+        timer_test(setting_the_clock_back_undoes_no_expiry),
+        timer_test(a_function_that_exits_needs_no_second_thread),
+        timer_test(deleting_at_the_top_priority_gives_the_thread_back),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -160,21 +160,25 @@ def running() -> list[Thread]:
     return [Thread(int(table[cpu])) for cpu in range(cpu_count()) if int(table[cpu])]
 
 
-def _ring(first: int) -> Iterator[Thread]:
+def _chain(first: int, link: str) -> Iterator[Thread]:
     """It also ends if the program stopped half-way through changing the links."""
     seen = {0}
     while first not in seen:
         seen.add(first)
         thread = Thread(first)
         yield thread
-        first = int(thread.fields["next"])
+        first = int(thread.fields[link])
+
+
+def _queue(first: int) -> list[Thread]:
+    return [thread for head in _chain(first, "next_group")
+            for thread in _chain(head.address, "next")]
 
 
 def ready() -> list[Thread]:
     """The ready queue, most urgent first."""
-    levels = variable("ready_queue", "smpk_schedule")["level"]
-    priorities = range(levels.type.range()[1], -1, -1)
-    return [thread for level in priorities for thread in _ring(int(levels[level]["first"]))]
+    return sorted(_queue(int(variable("ready_queue", "smpk_schedule")["first"])),
+                  key=lambda each: (-int(each.fields["priority"]), int(each.fields["ticket"])))
 
 
 def waiters(address: int) -> list[Thread]:
@@ -184,4 +188,4 @@ def waiters(address: int) -> list[Thread]:
     start = int(table.address)
     if first not in range(start, start + table.type.sizeof, table[0].type.sizeof):
         return []
-    return [thread for thread in _ring(first) if int(thread.fields["block_q"]) == address]
+    return [thread for thread in _queue(first) if int(thread.fields["block_q"]) == address]

@@ -9,7 +9,8 @@ Namer = Callable[[int], str]
 SEMAPHORE_MAGIC = 0x53454D41
 MUTEX_TYPES = ("mutex", "recursive mutex", "error-checking mutex")
 WAIT_KINDS = {
-    "WAIT_RWLOCK": "read-write lock",
+    "WAIT_READ_LOCK": "read-write lock",
+    "WAIT_WRITE_LOCK": "read-write lock",
     "WAIT_COND": "condition variable",
     "WAIT_SEND": "full message queue",
     "WAIT_RECEIVE": "empty message queue",
@@ -91,7 +92,7 @@ def awaited(thread: Thread, name: Namer) -> str:
         offset = int(thread.fields["joiner"].address) - thread.address
         return f"join of {Thread(address - offset)}"
     holders = (_held_by(_owner_id(address)) if kind == "WAIT_MUTEX"
-               else _rwlock_holders(address) if kind == "WAIT_RWLOCK" else [])
+               else _rwlock_holders(address) if noun == "read-write lock" else [])
     variable = int(thread.fields["wait_alias"]) or address
     return ", ".join([f"{noun} {name(variable)}", *holders])
 
