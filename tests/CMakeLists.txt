@@ -26,19 +26,24 @@ endfunction()
 set(SMPK_TEST_LAUNCHER "" CACHE STRING "A command that runs each test with the label kernel")
 add_custom_target(kernel-tests)
 
-# smpk_test(NAME PROGRAM [CPUS n...]): runs a program, once for each number of CPUs. These tests have
-# the label "kernel", and also run under valgrind and the sanitizers.
+# smpk_test(NAME PROGRAM [SEEDED] [CPUS n...]): runs a program, once for each number of CPUs, and if
+# asked once with a seed. These tests have the label "kernel", and also run under valgrind and ASan.
 function(smpk_test name program)
-    cmake_parse_arguments(arg "" "" CPUS ${ARGN})
+    cmake_parse_arguments(arg SEEDED "" CPUS ${ARGN})
     if(NOT arg_CPUS)
         set(arg_CPUS 1 4)
     endif()
     add_dependencies(kernel-tests ${program})
-    foreach(cpus IN LISTS arg_CPUS)
-        add_test(NAME ${name}.cpus${cpus} COMMAND ${SMPK_TEST_LAUNCHER} ${CMAKE_CROSSCOMPILING_EMULATOR}
-                                                   $<TARGET_FILE:${program}>)
-        set_tests_properties(${name}.cpus${cpus} PROPERTIES
-            LABELS kernel TIMEOUT 600 ENVIRONMENT SMPK_CPUS=${cpus})
+    list(TRANSFORM arg_CPUS PREPEND CPUS= OUTPUT_VARIABLE settings)
+    if(arg_SEEDED)
+        list(APPEND settings SEED=1)
+    endif()
+    foreach(setting IN LISTS settings)
+        string(TOLOWER ${setting} suffix)
+        string(REPLACE = "" test ${name}.${suffix})
+        add_test(NAME ${test} COMMAND ${SMPK_TEST_LAUNCHER} ${CMAKE_CROSSCOMPILING_EMULATOR}
+                                      $<TARGET_FILE:${program}>)
+        set_tests_properties(${test} PROPERTIES LABELS kernel TIMEOUT 600 ENVIRONMENT SMPK_${setting})
     endforeach()
 endfunction()
 

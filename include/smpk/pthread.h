@@ -14,6 +14,7 @@ int smpk_pthread_tryjoin_np(smpk_pthread_t thread, void **result);
 int smpk_pthread_timedjoin_np(smpk_pthread_t thread, void **result, const struct timespec *until);
 int smpk_pthread_clockjoin_np(smpk_pthread_t thread, void **result, smpk_clockid_t clock_id,
                               const struct timespec *until);
+int smpk_pthread_atfork(void (*prepare)(void), void (*parent)(void), void (*child)(void));
 int smpk_pthread_detach(smpk_pthread_t thread);
 smpk_pthread_t smpk_pthread_self(void);
 int smpk_pthread_equal(smpk_pthread_t a, smpk_pthread_t b);
@@ -31,6 +32,8 @@ int smpk_pthread_setschedprio(smpk_pthread_t thread, int priority);
 int smpk_pthread_setconcurrency(int level);
 int smpk_pthread_getconcurrency(void);
 
+int smpk_pthread_setattr_default_np(const smpk_pthread_attr_t *attr);
+int smpk_pthread_getattr_default_np(smpk_pthread_attr_t *attr);
 int smpk_pthread_attr_init(smpk_pthread_attr_t *attr);
 int smpk_pthread_attr_destroy(smpk_pthread_attr_t *attr);
 int smpk_pthread_attr_setdetachstate(smpk_pthread_attr_t *attr, int state);
@@ -91,6 +94,7 @@ int smpk_pthread_mutex_timedlock(smpk_pthread_mutex_t *mutex, const struct times
 int smpk_pthread_mutex_clocklock(smpk_pthread_mutex_t *mutex, smpk_clockid_t clock_id,
                                  const struct timespec *until);
 int smpk_pthread_mutex_unlock(smpk_pthread_mutex_t *mutex);
+int smpk_pthread_mutex_consistent(smpk_pthread_mutex_t *mutex);
 int smpk_pthread_mutex_setprioceiling(smpk_pthread_mutex_t *mutex, int ceiling, int *old_ceiling);
 int smpk_pthread_mutex_getprioceiling(const smpk_pthread_mutex_t *mutex, int *ceiling);
 
@@ -102,6 +106,8 @@ int smpk_pthread_mutexattr_setprotocol(smpk_pthread_mutexattr_t *attr, int proto
 int smpk_pthread_mutexattr_getprotocol(const smpk_pthread_mutexattr_t *attr, int *protocol);
 int smpk_pthread_mutexattr_setprioceiling(smpk_pthread_mutexattr_t *attr, int ceiling);
 int smpk_pthread_mutexattr_getprioceiling(const smpk_pthread_mutexattr_t *attr, int *ceiling);
+int smpk_pthread_mutexattr_setrobust(smpk_pthread_mutexattr_t *attr, int robust);
+int smpk_pthread_mutexattr_getrobust(const smpk_pthread_mutexattr_t *attr, int *robust);
 int smpk_pthread_mutexattr_setpshared(smpk_pthread_mutexattr_t *attr, int pshared);
 int smpk_pthread_mutexattr_getpshared(const smpk_pthread_mutexattr_t *attr, int *pshared);
 

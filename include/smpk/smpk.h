@@ -13,6 +13,7 @@
 
 #include "pthread.h"
 #include "semaphore.h"
+#include "signal.h"
 #include "types.h"
 
 SMPK_BEGIN_DECLS_
@@ -96,6 +97,9 @@ int smpk_sched_getparam(pid_t pid, struct sched_param *param);
 int smpk_sched_setaffinity(pid_t pid, size_t size, const void *set);
 int smpk_sched_getaffinity(pid_t pid, size_t size, void *set);
 long smpk_sysconf(int name);
+int smpk_nice(int increment);
+int smpk_getpriority(int which, unsigned who);
+int smpk_setpriority(int which, unsigned who, int value);
 
 unsigned smpk_sleep(unsigned seconds);
 int smpk_usleep(unsigned microseconds);
@@ -123,6 +127,7 @@ int smpk_mq_close(smpk_mqd_t mq);
 int smpk_mq_unlink(const char *name);
 int smpk_mq_getattr(smpk_mqd_t mq, struct mq_attr *attr);
 int smpk_mq_setattr(smpk_mqd_t mq, const struct mq_attr *attr, struct mq_attr *old_attr);
+int smpk_mq_notify(smpk_mqd_t mq, const struct sigevent *event);
 int smpk_mq_send(smpk_mqd_t mq, const char *data, size_t size, unsigned priority);
 int smpk_mq_timedsend(smpk_mqd_t mq, const char *data, size_t size, unsigned priority,
                       const struct timespec *until);

@@ -15,6 +15,9 @@ extern uintptr_t *const smpk_kernel_stacks[NUM_CPUS];
 /* Masked, with the other CPUs told to stop: hands the status to a simulator, if there is one. */
 _Noreturn void smpk_port_stop(int status);
 
+/* Masked. If the interrupted thread is signalled, has it run its handlers before it goes on. */
+void smpk_port_divert(struct hal_context *context);
+
 /* The serial port, for which amd/ has a driver. The last two are called only when they can act. */
 bool smpk_serial_can_read(void);
 bool smpk_serial_can_write(void);
@@ -24,6 +27,9 @@ void smpk_serial_write(char byte);
 /* What this folder offers */
 
 enum { PROGRAM_PID = 1 };
+
+/* A program with files or signals of its own may define these calls itself. */
+#define REPLACEABLE __attribute__((weak))
 
 /* Masks and locks, unless the caller has done so already. The result is for smpk_release. */
 unsigned smpk_exclude(void);
@@ -46,6 +52,13 @@ static inline bool stack_is_intact(const uintptr_t *canary, uintptr_t stack_poin
 
 void smpk_stack_fill(const struct thread_memory *memory);
 
+/* newlib/signals.c */
+
+int smpk_raise_anywhere(int number);
+
+/* smpk_port_divert, once a handler is set: a program that sets none links none of that code. */
+extern void (*smpk_divert_to_handlers)(struct hal_context *context);
+
 /* memory.c */
 
 /* Unlocked. Gives `region` that many bytes, in place of what it had. */
@@ -56,6 +69,7 @@ bool smpk_region_resize(struct region *region, size_t size);
 /* Ends the program at once, with a report. */
 _Noreturn void smpk_abort(const char *message);
 
+_Noreturn void smpk_abort_by_signal(int number);
 _Noreturn void smpk_stack_overflow(void);
 
 /* The same in two parts, for a caller that prints more between them. */

@@ -13,6 +13,7 @@
 #define MAX_KEYS PTHREAD_KEYS_MAX
 #define MAX_DESCRIPTORS MQ_OPEN_MAX
 #define MAX_READ_LOCKS 8
+#define MAX_PENDING_SIGNALS (32 + MAX_PROCS)
 #define DEFAULT_MESSAGE_SIZE 256
 #define HAS_LISTENERS 0
 
@@ -27,6 +28,7 @@ struct region {
 struct thread_memory {
     uintptr_t *canary; /* the stack's lowest word, which holds its own address */
     size_t stack_size;
+    uint64_t blocked_signals;
     char *thread_locals;
     struct _reent *reent; /* newlib's state for this thread, errno included */
     struct region region; /* holds those two, and the stack unless the program gave one */

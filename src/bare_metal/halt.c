@@ -74,6 +74,11 @@ void smpk_abort(const char *message)
     smpk_abort_end();
 }
 
+void smpk_abort_by_signal(int number)
+{
+    smpk_abort(number == SIGABRT ? "abort" : "a signal was raised");
+}
+
 void smpk_stack_overflow(void)
 {
     smpk_exclude();

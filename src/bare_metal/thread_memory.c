@@ -9,6 +9,8 @@ enum {
     STACK_GAP = 256,     /* a small overflow lands here, not in a neighbour */
 };
 
+void (*smpk_divert_to_handlers)(struct hal_context *context);
+
 #pragma weak smpk_stack_fill
 
 /* The linker gives these as addresses. */

@@ -8,6 +8,7 @@
 #include "hal_posix/linux/symbols.h"
 #include "hal_posix/seeded/machine.h"
 #include "hal_posix/seeded/watchdog.h"
+#include "hal_posix/waits/descriptors.h"
 #include "history.h"
 #include "trace/trace.h"
 
@@ -42,6 +43,7 @@ static void run_seed(const struct run *request, uint64_t seed, const struct capt
     struct run run = *request;
 
     run.config.seed = seed;
+    run.is_explored = true;
     run.report_fd = capture->report;
     outcome->result = smpk_run_once(&run, &outcome->status);
     outcome->is_stuck = smpk_watchdog_has_bitten();
@@ -82,7 +84,6 @@ static void stock_up(unsigned cpus)
     struct host_stack stacks[NUM_CPUS + STOCKED_THREADS] = {0};
 
     smpk_hal_self();
-    smpk_seeded_announce_threads();
     smpk_tls_stock(cpus + STOCKED_THREADS);
     for (unsigned i = 0; i < cpus + STOCKED_THREADS; i++)
         smpk_stack_provide(&stacks[i], NULL, i < cpus ? IDLE_STACK_SIZE : DEFAULT_STACK_SIZE);
@@ -93,8 +94,11 @@ static void stock_up(unsigned cpus)
 pid_t smpk_fork_nursery(const struct run *request, const struct capture *capture)
 {
     pid_t parent = host_process_id();
-    pid_t child = NEXT_DEFINITION(fork)();
 
+    smpk_descriptors_inherit(true);
+
+    pid_t child = NEXT_DEFINITION(fork)();
+    smpk_descriptors_inherit(false);
     if (child)
         return child;
     die_with(parent);
@@ -167,6 +171,7 @@ static void catch_exit(int status, void *unused)
     (void)unused;
     caller.catches_exit = false;
     if (caller.id == host_process_id() && context_is_kernel_thread(smpk_hal_current)) {
+        smpk_hal_current->may_own_locks = true; /* glibc 2.41 never unlocks after exit */
         smpk_kernel_lock();
         smpk_hal_halt(SMPK_OK, status);
     }

@@ -64,7 +64,9 @@ endif()
 target_include_directories(smpk_internal INTERFACE
     ${CMAKE_CURRENT_SOURCE_DIR} ${board} ${PROJECT_SOURCE_DIR}/include/smpk/newlib)
 target_compile_definitions(smpk_internal INTERFACE ${settings})
-target_compile_options(smpk_internal INTERFACE ${compile_flags})
+# With no barrel shifter, making a number of a condition takes 31 shifts, and a branch is one.
+target_compile_options(smpk_internal INTERFACE ${compile_flags}
+                       --param=logical-op-non-short-circuit=0)
 
 set(script ${PROJECT_BINARY_DIR}/lib/smpkernel.ld)
 add_custom_command(OUTPUT ${script}

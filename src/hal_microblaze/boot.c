@@ -32,6 +32,7 @@ void smpk_reset(void)
 
     memset(smpk_bss, 0, (uintptr_t)smpk_bss_end - (uintptr_t)smpk_bss);
     timer_start_counting(CLOCK_COUNTER);
+    __asm__ volatile("addk r21, %0, r0" ::"r"(&outside)); /* it is its own creator */
     smpk_outsider_init(&outside, DEFAULT_STACK_SIZE);
     if (!smpk_hal_context_create(&outside.context, NULL, DEFAULT_STACK_SIZE))
         smpk_abort("there is no memory for a stack");

@@ -7,7 +7,6 @@ _Static_assert(offsetof(struct hal_context, msr) == CONTEXT_MSR &&
                "layout.h must match struct hal_context");
 
 enum {
-    STACK_POINTER = 1,
     LINK_REGISTER = 15,
     RETURN_OFFSET = 8, /* a return skips the call and its delay slot */
 };
@@ -25,6 +24,7 @@ bool smpk_hal_context_create(struct hal_context *context, void *stack, size_t st
         return false;
     context->registers[STACK_POINTER] = top - CALL_FRAME;
     context->interrupted = false;
+    context->memory.blocked_signals = smpk_hal_self()->memory.blocked_signals;
     smpk_context_set_entry(context, smpk_thread_begin);
     return true;
 }

@@ -4,6 +4,8 @@
 
 #include "bare_metal/bare_metal.h"
 
+enum { STACK_POINTER = 1, FIRST_ARGUMENT = 5, INTERRUPT_LINK = 14 };
+
 /* entry.S */
 
 /* Leaves the present stack for good, and goes on in `context` as smpk_hal_switch would. */

@@ -5,12 +5,13 @@ set(SMPK_TICK_US 1000 CACHE STRING "The default tick, in microseconds")
 target_include_directories(smpk_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(smpk_internal INTERFACE SMPK_MAX_PROCS=${SMPK_MAX_PROCS}
     SMPK_STACK_SIZE=${SMPK_STACK_SIZE} SMPK_TICK_US=${SMPK_TICK_US})
+# Fortified headers would define the functions that wrappers/ does.
 target_compile_options(smpk_internal INTERFACE
-    -fPIC -fno-semantic-interposition -ftls-model=initial-exec)
+    -U_FORTIFY_SOURCE -fPIC -fno-semantic-interposition -ftls-model=initial-exec)
 
 target_sources(smpkernel PRIVATE arch/${CMAKE_SYSTEM_PROCESSOR}.S)
-smpk_add_sources(hal_posix/linux hal_posix/context hal_posix/cpu hal_posix/libc hal_posix/parallel
-                 hal_posix/seeded)
+smpk_add_sources(hal_posix/linux hal_posix/context hal_posix/cpu hal_posix/libc hal_posix/signals
+                 hal_posix/waits hal_posix/wrappers hal_posix/parallel hal_posix/seeded)
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig QUIET)

@@ -13,6 +13,7 @@
 #define MAX_KEYS 1024
 #define MAX_DESCRIPTORS 256
 #define MAX_READ_LOCKS 64
+#define MAX_PENDING_SIGNALS (4096 + MAX_PROCS)
 #define DEFAULT_MESSAGE_SIZE 8192
 #define CLOCK_RESOLUTION_NS 1
 #define HAS_LISTENERS 1
@@ -23,12 +24,12 @@ enum {
     CAUSE_KERNEL = 2, /* a timeout is due, or another CPU wants this one to choose again */
     CAUSE_DEVICE = 4,
     CAUSE_STOP = 8,
+    CAUSE_HOST = 16, /* a signal has been caught, or a wait for the host may be over */
 };
 
 struct host_cpu {
     _Alignas(64) atomic_uint pending; /* CAUSE_ bits */
     unsigned id;
-    atomic_bool in_host_call; /* its thread is in one of the calls that keep ticks out */
     struct hal_context *home; /* of the host thread that runs this CPU */
 };
 
@@ -43,13 +44,17 @@ struct hal_context {
     void *sp;
     void *thread_pointer;
     uint64_t fp_state;
-    uint64_t blocked_signals;
+    uint64_t blocked_signals; /* as the program has set them: see host_mask_of */
     struct host_cpu *volatile cpu;
     volatile bool masked;     /* a flag, not sigprocmask, which would cost more than a switch */
     volatile bool wants_lock; /* it is taking, holding or releasing the hardware mutex */
     bool has_ended;
     volatile unsigned holds; /* while not zero, the thread counts as inside the C library */
     unsigned hold_ticks;     /* how long the present hold has lasted */
+    unsigned handlers;       /* signal handlers that it has begun and not been seen to end */
+    bool handler_holds;      /* the innermost is left to finish, as a hold is */
+    bool is_urgent;          /* see smpk_thread_set_urgent */
+    bool may_own_locks;      /* of the C library's, as it ends */
     struct host_stack stack;
     struct tls *tls; /* NULL for a host thread's own context */
     const struct host_stack

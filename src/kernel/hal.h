@@ -18,7 +18,8 @@
  *   NUM_CPUS             the most CPUs that a boot may ask for, up to 32
  *   MAX_PROCS            entries in the process table
  *   DEFAULT_STACK_SIZE, IDLE_STACK_SIZE, MIN_STACK_SIZE
- *   MAX_KEYS, MAX_DESCRIPTORS, MAX_READ_LOCKS, DEFAULT_MESSAGE_SIZE, CLOCK_RESOLUTION_NS
+ *   MAX_KEYS, MAX_DESCRIPTORS, MAX_READ_LOCKS, MAX_PENDING_SIGNALS
+ *   DEFAULT_MESSAGE_SIZE, CLOCK_RESOLUTION_NS
  *   HAS_LISTENERS        whether anything can listen to the core's events; if not, they cost
  * nothing
  */
@@ -75,8 +76,8 @@ void smpk_hal_interrupt_cpu(unsigned cpu);
 /* Called unmasked, over and over, by the idle task. Waits for an interrupt and takes it. */
 void smpk_hal_idle(void);
 
-/* Whether a pid given to a sched_ call means this program. */
-bool smpk_hal_is_own_pid(pid_t pid);
+/* Locked. The thread that a program means by `pid`, or NULL. Its own pid means the caller. */
+struct process_struct *smpk_hal_thread_of(pid_t pid);
 
 /* Contexts */
 
@@ -135,8 +136,36 @@ int smpk_hal_irq_route(unsigned irq, uint32_t cpu_mask);
 /* In the critical section. Acknowledges a line raised for this CPU and returns it, or -1. */
 int smpk_hal_irq_claim(void);
 
-/* Locked. Is a line raised, or might a device raise one even if no thread ever ran again? */
-bool smpk_hal_irq_possible(void);
+/* Locked. Might a device, or anything else outside, wake a thread even if none ever ran again? */
+bool smpk_hal_may_wake(void);
+
+/* Signals. The port keeps the masks and the actions, since on a host they are the host's too. */
+
+typedef uint64_t signal_set; /* signal n is bit n - 1 */
+
+static inline signal_set signal_bit(int number)
+{
+    return UINT64_C(1) << (number - 1);
+}
+
+/* Locked. A new context has the mask of its creator. Only the caller's own can be set. */
+signal_set smpk_hal_blocked_signals(struct hal_context *context);
+void smpk_hal_block_signals(signal_set blocked);
+
+/* Locked. The caller is about to wait for these, so any that come from outside are wanted. */
+void smpk_hal_expect_signals(signal_set signals);
+
+/* Locked. Gives a signal's action, which SA_RESETHAND resets if it is `being_taken`. */
+void smpk_hal_signal_action(int number, struct sigaction *action, bool being_taken);
+
+/* Locked. The default action, which may end the program. */
+void smpk_hal_signal_default(int number);
+
+/* Unlocked. Calls a handler, which may never return. See smpk_signal_send for `ends_waits`. */
+void smpk_hal_signal_call(const struct sigaction *action, siginfo_t *info, bool ends_waits);
+
+/* Says in a signal that this program sent it. */
+void smpk_hal_signal_sign(siginfo_t *info);
 
 /* Memory: zeroed, or NULL. Called unlocked, and never on a scheduling path. */
 
@@ -261,8 +290,45 @@ void smpk_allow_exit(void);
 /* In smpk_hal_halt: unlocks, and lets the caller go on as a thread that nothing can end. */
 void smpk_thread_outlive_run(void);
 
-/* Masked, in a thread that is blocked on a lock of the host's: lets the holder run for a tick. */
-void smpk_thread_wait_for_host_lock(void);
+/* In the child of a fork: the caller is no thread from now on, and there are no others. */
+void smpk_kernel_forked(void);
+
+/* Signals. A port that links these links the service. */
+
+/*
+ * Locked. Sends a signal to a thread, or to the process if that is NULL. Its handler ends a wait in
+ * the host in any case, but one in the kernel only if `ends_waits`. Returns 0 or an errno.
+ */
+int smpk_signal_send(struct process_struct *p, const siginfo_t *info, bool ends_waits);
+
+/* Unlocked. For when a signal comes to be ignored. */
+void smpk_signal_discard(int number);
+
+/* An interrupted thread for which this holds calls the next, unmasked, before it goes on. */
+bool smpk_thread_is_signalled(const struct process_struct *p);
+
+/* Unlocked. Runs the caller's handlers, and returns whether they end a call of that kind. */
+bool smpk_thread_take_signals(bool restartable);
+
+/* Waiting for the host */
+
+enum host_wait_kind {
+    HOST_WAIT_LOCK,  /* nothing but the port or the deadline ends it */
+    HOST_WAIT_FUTEX, /* a signal, a kill or asynchronous cancellation does too */
+    HOST_WAIT_CALL,  /* a cancellation point */
+};
+
+/*
+ * Locked. Blocks the caller, of which reports say that it waits in `call`. Returns 0, ETIMEDOUT,
+ * EINTR with the handlers yet to run, or ECANCELED for the caller to act on.
+ */
+int smpk_thread_wait_for_host(enum host_wait_kind kind, const char *call, int64_t deadline);
+
+/* Locked. Ends such a wait, or returns false if something else has. */
+bool smpk_thread_end_host_wait(struct process_struct *p);
+
+/* Locked. Puts the caller above every priority while it may hold a lock of the host's, or back. */
+void smpk_thread_set_urgent(bool urgent);
 
 /* What a port may know of a thread. Each is called locked, or by the thread itself. */
 
@@ -274,6 +340,13 @@ bool smpk_thread_is_in_section(const struct process_struct *p); /* a handler is,
 bool smpk_thread_is_killed_but_held(const struct process_struct *p);
 bool smpk_thread_is_alive(const struct process_struct *p);
 bool smpk_thread_has_left_table(const struct process_struct *p);
+bool smpk_thread_awaits_signal(const struct process_struct *p);  /* in sigwait or pause */
+bool smpk_thread_awaits_handler(const struct process_struct *p); /* one could end its wait */
+
+/* Locked. NULL if there is no such process. */
+struct process_struct *smpk_process_at(int pid);
+struct process_struct *smpk_process_by_id(unsigned long id);
+smpk_pthread_t smpk_process_handle(const struct process_struct *p);
 
 /* Locked. Goes through the table, starting from NULL and ending with it. */
 struct process_struct *smpk_process_after(const struct process_struct *p);
@@ -321,6 +394,8 @@ struct timeout {
 /* Locked, as `expire` is when it is called. */
 void smpk_timeout_start(struct timeout *timeout, int64_t deadline,
                         void (*expire)(struct timeout *));
+
+bool smpk_kernel_has_timeouts(void);
 
 /* For a C library's locks: recursive, with priority inheritance. */
 /* clang-format off */

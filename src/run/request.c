@@ -1,20 +1,24 @@
 #include "request.h"
 
 #include "explore/explore.h"
+#include "hal_posix/context/glibc_locks.h"
 #include "hal_posix/context/leak_check.h"
 #include "hal_posix/context/stack.h"
 #include "hal_posix/context/tls.h"
 #include "hal_posix/cpu/hooks.h"
-#include "hal_posix/libc/calls.h"
 #include "hal_posix/libc/library.h"
+#include "hal_posix/libc/trap.h"
 #include "hal_posix/parallel/parallel.h"
 #include "hal_posix/seeded/machine.h"
+#include "hal_posix/signals/set_id.h"
+#include "hal_posix/wrappers/wrapper.h"
 #include "kernel/services/thread.h"
 #include "settings/settings.h"
 #include "trace/trace.h"
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 static atomic_bool in_use;
 
@@ -33,7 +37,7 @@ static void print_replay(void)
 
 static __attribute__((constructor)) void at_start(void)
 {
-    smpk_host_calls_link();
+    smpk_wrappers_link();
     smpk_port_hooks.reported = print_replay;
 }
 
@@ -73,6 +77,28 @@ static enum smpk_result explore_or_run(const struct run *request, int *status)
     return result;
 }
 
+static enum smpk_result prepare_process(void)
+{
+    static bool is_prepared;
+    const char *obstacle = smpk_tls_check();
+
+    if (obstacle || (obstacle = smpk_library_survey()))
+        return refuse(obstacle);
+    if (is_prepared)
+        return SMPK_OK;
+    smpk_hal_self();
+    smpk_glibc_find_locks();
+    smpk_trap_prepare();
+
+    int error = smpk_set_id_prepare();
+    if (error) {
+        fprintf(stderr, "smpk: failed: the host refused a thread: %s\n", strerror(error));
+        return SMPK_FAILED;
+    }
+    is_prepared = true;
+    return SMPK_OK;
+}
+
 static enum smpk_result check_and_run(struct run *request, const struct smpk_config *config,
                                       int *status)
 {
@@ -84,13 +110,13 @@ static enum smpk_result check_and_run(struct run *request, const struct smpk_con
     request->machine =
         request->config.mode == SMPK_MODE_SEEDED ? &smpk_seeded_machine : &smpk_parallel_machine;
 
-    const char *obstacle = smpk_tls_check();
-    if (obstacle || (obstacle = smpk_library_survey()))
-        return refuse(obstacle);
+    enum smpk_result result = prepare_process();
+    if (result != SMPK_OK)
+        return result;
     if (!smpk_trace_begin(request->config.trace, complaint))
         return refuse(complaint);
 
-    enum smpk_result result = explore_or_run(request, status);
+    result = explore_or_run(request, status);
     smpk_stack_free_spares();
     return result;
 }

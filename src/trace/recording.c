@@ -75,7 +75,9 @@ static void add_details(struct event *event, const struct process_struct *p, uin
         break;
     case EVENT_WAIT:
         event->other = actor_of(awaited_by(p));
-        if (p->wait_kind != WAIT_JOIN)
+        if (wait_is_in_host(p->wait_kind))
+            event->object = p->wait_data;
+        else if (p->wait_kind != WAIT_JOIN && p->wait_kind != WAIT_SIGNAL)
             event->object = p->wait_alias ? p->wait_alias : p->block_q;
         break;
     case EVENT_WAKE:

@@ -30,7 +30,7 @@ struct event {
     union {
         struct {
             struct actor other; /* in a wait, the thread that is joined or holds the mutex */
-            const void *object;
+            const void *object; /* in a wait for the host, the name of the call */
         };
         char text[MARK_SIZE];
     };

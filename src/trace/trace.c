@@ -6,7 +6,6 @@
 #include "hal_posix/cpu/run.h"
 #include "hal_posix/linux/calls.h"
 #include "hal_posix/linux/files.h"
-#include "handlers.h"
 #include "out.h"
 #include "path.h"
 #include "words.h"
@@ -60,11 +59,6 @@ static void note_stop(enum smpk_result result)
     kernel_event(EVENT_STOP, NULL, NULL, result);
 }
 
-static void stop_listening(void)
-{
-    smpk_hooks.listener = NULL;
-}
-
 bool smpk_trace_begin(const char *path, char complaint[SETTINGS_COMPLAINT_SIZE])
 {
     format = NULL;
@@ -82,7 +76,6 @@ bool smpk_trace_begin(const char *path, char complaint[SETTINGS_COMPLAINT_SIZE])
     smpk_port_hooks.stopping = note_stop;
     smpk_port_hooks.may_die = smpk_trace_save;
     smpk_port_hooks.ended = smpk_trace_end;
-    smpk_port_hooks.forked = stop_listening;
     smpk_words_prepare();
     smpk_trace_restart();
     return true;
@@ -164,8 +157,6 @@ static void pause_and(bool writes, bool goes_on)
 
         if (error)
             report(error);
-        if (!goes_on)
-            smpk_trace_uncover_handlers();
         smpk_recording_resume(goes_on);
     }
     host_sigmask(SIG_SETMASK, blocked);
@@ -185,4 +176,18 @@ void smpk_trace_save(void)
 void smpk_trace_discard(void)
 {
     pause_and(false, false);
+}
+
+/* The sanitizers call these before a report, after which they end the process with no signal. */
+void __asan_on_error(void);
+void __ubsan_on_report(void);
+
+__attribute__((weak)) void __asan_on_error(void)
+{
+    smpk_trace_save();
+}
+
+__attribute__((weak)) void __ubsan_on_report(void)
+{
+    smpk_trace_save();
 }

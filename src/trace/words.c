@@ -134,11 +134,12 @@ void smpk_say_label(const struct actor *thread)
 
 void smpk_say_object(const struct event *wait)
 {
-    const struct symbol *symbol = symbol_at(wait->object);
+    bool is_in_host = wait_is_in_host((enum wait_kind)wait->detail);
+    const struct symbol *symbol = is_in_host ? NULL : symbol_at(wait->object);
 
     smpk_out("%s", smpk_wait_kind_name((enum wait_kind)wait->detail));
-    if (symbol)
-        smpk_out(" %s", symbol->name);
+    if (symbol || (is_in_host && wait->object))
+        smpk_out(" %s", symbol ? symbol->name : (const char *)wait->object);
     if (symbol && symbol->offset)
         smpk_out("+%ld", (long)symbol->offset);
     if (has_other(wait)) {
@@ -187,6 +188,8 @@ void smpk_say_event(const struct event *event)
         say_agent(event, &event->other);
         if (event->detail == ECANCELED)
             smpk_out(" (cancelled)");
+        else if (event->detail == EINTR)
+            smpk_out(" (signalled)");
     }
 }
 

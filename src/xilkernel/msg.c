@@ -49,7 +49,7 @@ int msgget(key_t key, int flags)
 }
 
 /* Sends or receives, for a caller whose exit is held: only the wait is not. Returns an errno. */
-static int transfer(int id, struct envelope *envelope, int flags, bool sending)
+static int try_transfer(int id, struct envelope *envelope, int flags, bool sending)
 {
     struct process_struct *self = kernel_lock();
     struct msg_queue *queue = smpk_xil_keyed_at(&queues, id);
@@ -73,6 +73,15 @@ static int transfer(int id, struct envelope *envelope, int flags, bool sending)
         smpk_xil_give_way(self);
     smpk_kernel_leave(self, 0);
     return error == ETIMEDOUT ? EAGAIN : error;
+}
+
+static int transfer(int id, struct envelope *envelope, int flags, bool sending)
+{
+    int error = WAIT_AGAIN;
+
+    while (error == WAIT_AGAIN)
+        error = try_transfer(id, envelope, flags, sending);
+    return error;
 }
 
 /* Frees the copy that the caller is left with, if any. Only then may a kill end it. */

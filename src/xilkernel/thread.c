@@ -100,7 +100,7 @@ int pthread_create(pthread_t *thread, const pthread_attr_t *attr, void *(*entry)
         return EINVAL;
     if (!smpk_xil_started)
         return smpk_xil_add_thread(thread, attr, NULL, entry, arg);
-    if (!process_self()->id || process_self()->in_handler)
+    if (!process_self()->id || !process_self()->cpu || process_self()->in_handler)
         smpk_report_failure(kernel_lock(), "misuse: pthread_create by a caller that is no thread");
 
     smpk_hold_exit();
@@ -124,15 +124,18 @@ void pthread_exit(void *result)
 int smpk_xil_join_sized(pthread_t thread, void **result, size_t room)
 {
     struct process_struct *self = kernel_enter();
-    struct process_struct *target = smpk_xil_thread(thread);
     void *value = NULL;
-    int error = ESRCH;
+    int error = WAIT_AGAIN;
 
     self->child_pid_floor = 0;
 
     /* A detached thread can be waited for while it lives, but gives no result. */
-    if (target)
-        error = smpk_thread_join(self, target, target->detached ? NULL : &value, NULL);
+    while (error == WAIT_AGAIN) {
+        struct process_struct *target = smpk_xil_thread(thread);
+
+        error =
+            target ? smpk_thread_join(self, target, target->detached ? NULL : &value, NULL) : ESRCH;
+    }
     if (smpk_kernel_leave(self, error) || !result)
         return error;
     if (room < sizeof value)

@@ -3,6 +3,10 @@ foreach(name IN ITEMS libc preemption host_time stacks runs reports cmocka)
     smpk_test_program(test_${name} cmocka test_${name}.c)
     smpk_test(host.${name} test_${name})
 endforeach()
+foreach(name IN ITEMS host_waits process)
+    smpk_test_program(test_${name} cmocka test_${name}.c)
+    smpk_test(host.${name} test_${name} SEEDED)
+endforeach()
 target_compile_definitions(test_stacks PRIVATE SMPK_MAX_PROCS=${SMPK_MAX_PROCS})
 
 # These have the host's own threads too, so they take cmocka's library but not the plain names.

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -75,6 +76,14 @@ static inline bool under_valgrind(void)
     const char *preload = getenv("LD_PRELOAD");
 
     return preload && strstr(preload, "vgpreload");
+}
+
+/* qemu-user has a thread of its own, which for all the kernel knows could end any wait. */
+static inline bool has_hidden_threads(void)
+{
+    struct stat status;
+
+    return stat("/proc/self/task", &status) != 0 || status.st_nlink > 3;
 }
 
 static inline bool under_asan(void)

@@ -10,8 +10,6 @@
 
 enum { BIG = 1 << 20 };
 
-#define MS INT64_C(1000000)
-
 static void take_place(unsigned cpu, int priority)
 {
     cpu_set_t set = {{1UL << cpu}};
@@ -111,27 +109,22 @@ static void a_recursive_lock_tells_kernel_threads_apart(void **state)
     assert_int_equal(pthread_mutex_unlock(&recursive), 0);
 }
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static int channel[2];
 static char data[BIG];
-static int64_t drained_at;
+static FILE *stream;
+static atomic_bool is_done;
 
-static int64_t now_ns(void)
+static void *print_much(void *unused)
 {
-    struct timespec now;
-
-    smpk_clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * 1000 * MS + now.tv_nsec;
+    fwrite(data, 1, BIG, stream);
+    fflush(stream);
+    return unused;
 }
 
-/* No tick finds it between its wait for the lock and the end of the write. */
-static void *write_under_lock(void *unused)
+static void *spin_until_done(void *unused)
 {
-    take_place(1, 2);
-    pthread_mutex_lock(&lock);
-    if (write(channel[1], data, BIG) != BIG)
-        smpk_fail("write");
-    pthread_mutex_unlock(&lock);
+    while (!is_done)
+        smpk_cpu_id();
     return unused;
 }
 
@@ -139,46 +132,174 @@ static void *drain(void *unused)
 {
     static char chunk[BIG];
 
-    drained_at = now_ns();
-    for (ssize_t left = BIG; left > 0;)
-        left -= read(channel[0], chunk, BIG);
+    while (read(channel[0], chunk, BIG) > 0)
+        continue;
     return unused;
 }
 
-static void *wait_for_a_running_holder(void *kept_cpu_ns)
+static smpk_pthread_t start_at(int priority, void *(*entry)(void *))
 {
-    take_place(0, 2);
+    smpk_pthread_t thread = start(entry);
+
+    smpk_pthread_setschedprio(thread, priority);
+    return thread;
+}
+
+/* The low thread blocks holding the stream, and only the kernel can get it past the middle one. */
+static void *want_a_stream_from_below(void *unused)
+{
+    take_place(0, 9);
+
+    smpk_pthread_t low = start_at(1, print_much);
+    while (!poll(&(struct pollfd){channel[0], POLLIN, 0}, 1, -1))
+        continue;
+
+    smpk_pthread_t middle = start_at(2, spin_until_done), reader = start_at(3, drain);
+    fputs("last", stream);
+    is_done = true;
+    smpk_pthread_join(middle, NULL);
+    smpk_pthread_join(low, NULL);
+    fclose(stream);
+    smpk_pthread_join(reader, NULL);
+    return unused;
+}
+
+static void a_thread_that_blocks_with_a_stream_causes_no_inversion(void **state)
+{
+    (void)state;
+    for (int seed = 0; seed < 2; seed++) {
+        is_done = false;
+        assert_int_equal(pipe(channel), 0);
+        stream = fdopen(channel[1], "w");
+        assert_int_equal(
+            smpk_run(&(struct smpk_config){.seed = seed}, want_a_stream_from_below, NULL), SMPK_OK);
+        assert_int_equal(close(channel[0]), 0);
+    }
+}
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+static void *lock_twice(void *unused)
+{
+    pthread_mutex_lock(&lock);
+    pthread_mutex_lock(&lock);
+    return unused;
+}
+
+static void a_lock_that_nobody_can_release_is_a_deadlock(void **state)
+{
+    (void)state;
+    if (has_hidden_threads())
+        skip();
+    for (int seed = 0; seed < 2; seed++) {
+        lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+        assert_int_equal(run_captured(&(struct smpk_config){.seed = seed}, lock_twice, NULL),
+                         SMPK_DEADLOCK);
+        assert_output_has("\"main\": PROC_WAIT, waits on host lock");
+    }
+}
+
+static void *wait_for_lock(void *unused)
+{
+    pthread_mutex_lock(&lock);
+    pthread_mutex_unlock(&lock);
+    return unused;
+}
+
+static void *hold_until_warned(void *unused)
+{
+    lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     pthread_mutex_lock(&lock);
 
-    smpk_pthread_t holder = start(write_under_lock);
-    smpk_sched_yield();
-    usleep(10000);
+    smpk_pthread_t waiter = start(wait_for_lock);
+    while (lseek(STDERR_FILENO, 0, SEEK_CUR) == 0)
+        smpk_usleep(10000);
     pthread_mutex_unlock(&lock);
-    poll(&(struct pollfd){channel[0], POLLIN, 0}, 1, -1);
+    smpk_pthread_join(waiter, NULL);
+    return unused;
+}
 
-    smpk_pthread_t less_urgent = start(drain);
-    smpk_pthread_setschedprio(less_urgent, 1);
+static void a_long_wait_for_a_lock_is_not_silent(void **state)
+{
+    (void)state;
+    assert_int_equal(
+        run_captured(&(struct smpk_config){.mode = SMPK_MODE_PARALLEL}, hold_until_warned, NULL),
+        SMPK_OK);
+    assert_output_starts("smpk: warning: thread 1 has waited for a lock of the host's for 10 s");
+}
 
-    int64_t began = now_ns();
+static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
+
+static void *announce(void *unused)
+{
     pthread_mutex_lock(&lock);
+    is_done = true;
+    pthread_cond_signal(&changed);
     pthread_mutex_unlock(&lock);
-    smpk_pthread_join(holder, NULL);
-    smpk_pthread_join(less_urgent, NULL);
-    *(int64_t *)kept_cpu_ns = drained_at - began;
+    return unused;
+}
+
+/* As in a prebuilt library. With one CPU, the other thread runs only if the wait gives that up. */
+static void *wait_on_the_hosts_condition(void *has_limit)
+{
+    struct timespec limit = {time(NULL) + 3600, 0};
+
+    take_place(0, 1);
+    is_done = false;
+    lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&lock);
+
+    smpk_pthread_t other = start(announce);
+    while (!is_done)
+        if (has_limit ? pthread_cond_timedwait(&changed, &lock, &limit)
+                      : pthread_cond_wait(&changed, &lock))
+            smpk_fail("the wait failed");
+    pthread_mutex_unlock(&lock);
+    smpk_pthread_join(other, NULL);
     return NULL;
 }
 
-/* Asleep inside the C library it could hold a second lock, so it gives way only after 50 ticks. */
-static void a_waiter_keeps_its_cpu_while_the_holder_may_be_running(void **state)
+static void the_hosts_own_waits_give_up_the_cpu(void **state)
 {
-    struct smpk_config config = {.mode = SMPK_MODE_PARALLEL, .cpus = 2, .tick_us = 1000};
-    int64_t kept_cpu_ns = 0;
+    for (int i = 0; i < 4; i++)
+        assert_int_equal(smpk_run(&(struct smpk_config){.seed = i % 2}, wait_on_the_hosts_condition,
+                                  i / 2 ? state : NULL),
+                         SMPK_OK);
+}
 
-    (void)state;
-    assert_int_equal(pipe(channel), 0);
-    assert_int_equal(smpk_run(&config, wait_for_a_running_holder, &kept_cpu_ns), SMPK_OK);
-    assert_in_range(kept_cpu_ns, 40 * MS, INT64_MAX);
-    assert_int_equal(close(channel[0]) | close(channel[1]), 0);
+static void *hold_the_stream(void *unused)
+{
+    flockfile(stream);
+    is_done = true;
+    for (;;)
+        smpk_sleep(100);
+    return unused;
+}
+
+static void *leave_a_holder(void *cancels)
+{
+    is_done = false;
+
+    smpk_pthread_t holder = start(hold_the_stream);
+    while (!is_done)
+        smpk_usleep(100);
+    if (cancels && (smpk_pthread_cancel(holder) || smpk_pthread_join(holder, NULL) ||
+                    fputs("free", stream) < 0))
+        smpk_fail("the stream cannot be used");
+    return NULL;
+}
+
+static void no_stream_stays_locked_by_a_thread_that_has_ended(void **state)
+{
+    stream = tmpfile();
+    for (int i = 0; i < 4; i++) {
+        assert_int_equal(
+            smpk_run(&(struct smpk_config){.seed = i % 2}, leave_a_holder, i / 2 ? state : NULL),
+            SMPK_OK);
+        assert_int_equal(ftrylockfile(stream), 0);
+        funlockfile(stream);
+    }
+    assert_int_equal(fclose(stream), 0);
 }
 
 static void *wait_for_guard(void *unused)
@@ -199,7 +320,6 @@ static void *leave_a_waiter(void *unused)
     return unused;
 }
 
-/* With no tick, it has not gone to sleep in the kernel. */
 static void a_run_can_end_while_a_thread_waits_for_a_lock_that_stays_held(void **state)
 {
     struct smpk_config config = {.mode = SMPK_MODE_PARALLEL, .cpus = 2, .tick_us = UINT32_MAX};
@@ -213,7 +333,11 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_thread_that_waits_for_an_initialiser_lets_it_finish),
         smpk_unit_test(a_recursive_lock_tells_kernel_threads_apart),
-        cmocka_unit_test(a_waiter_keeps_its_cpu_while_the_holder_may_be_running),
+        cmocka_unit_test(a_thread_that_blocks_with_a_stream_causes_no_inversion),
+        cmocka_unit_test(a_lock_that_nobody_can_release_is_a_deadlock),
+        cmocka_unit_test(a_long_wait_for_a_lock_is_not_silent),
+        cmocka_unit_test(the_hosts_own_waits_give_up_the_cpu),
+        cmocka_unit_test(no_stream_stays_locked_by_a_thread_that_has_ended),
         cmocka_unit_test(a_run_can_end_while_a_thread_waits_for_a_lock_that_stays_held),
     };
 

@@ -7,6 +7,7 @@
 #include <malloc.h>
 #include <poll.h>
 #include <stdatomic.h>
+#include <sys/syscall.h>
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static pthread_mutex_t recursive = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
@@ -195,35 +196,40 @@ static void a_run_can_end_while_a_thread_is_blocked_in_the_host(void **state)
     struct smpk_config config = {.timeout_ms = 100};
 
     (void)state;
-    assert_ok(pipe(silent_pipe));
+    assert_ok(syscall(SYS_pipe2, silent_pipe, 0)); /* unseen, and so taken for the outside world */
     FILE *stream = fdopen(silent_pipe[0], "r");
     assert_int_equal(run_captured(&config, block_in_host, NULL), SMPK_TIMEOUT);
     assert_int_equal(run_captured(&config, block_in_host, stream), SMPK_TIMEOUT);
     assert_false(came_back);
-    assert_true(signal(SIGWINCH, SIG_DFL) == SIG_DFL); /* it was borrowed to end the calls */
+    assert_ok(ftrylockfile(stream));
+    funlockfile(stream);
     assert_ok(fclose(stream) | close(silent_pipe[1]));
 }
 
-/* system() waits again after any signal, and cat ends only when this process does. */
-static void *wait_for_command(void *unused)
+static volatile bool is_out_of_reach;
+
+/* Behind the kernel's back, it keeps every signal out. */
+static void *hide_from_the_tick(void *unused)
 {
     pthread_setname_np(pthread_self(), "stuck");
-    assert_ok(system("echo started; cat")); /* NOLINT(cert-env33-c) */
+    syscall(SYS_rt_sigprocmask, SIG_BLOCK, &(uint64_t){UINT64_MAX}, NULL, sizeof(uint64_t));
+    is_out_of_reach = true;
+    for (;;)
+        syscall(SYS_rt_sigsuspend, &(uint64_t){UINT64_MAX}, sizeof(uint64_t));
     return unused;
 }
 
 static void *return_once_it_has_started(void *unused)
 {
-    start(wait_for_command, NULL);
-    while (lseek(STDOUT_FILENO, 0, SEEK_CUR) == 0)
-        usleep(1000);
+    start(hide_from_the_tick, NULL);
+    while (!is_out_of_reach)
+        continue;
     return unused;
 }
 
 static int get_stuck(void)
 {
-    if (pipe2(silent_pipe, O_CLOEXEC) == 0 && dup2(silent_pipe[0], STDIN_FILENO) >= 0)
-        smpk_run(&(struct smpk_config){.cpus = 2}, return_once_it_has_started, NULL);
+    smpk_run(&(struct smpk_config){.cpus = 2}, return_once_it_has_started, NULL);
     return 0;
 }
 

@@ -37,7 +37,7 @@ class Routing(CompilerTest):
 
     def test_the_lists_are_found(self):
         self.assertIn("pthread_create", OFFERED)
-        self.assertIn("pthread_kill", ABSENT)
+        self.assertIn("semop", ABSENT)
 
     def test_undeclared_calls(self):
         expected = {f"smpk_{name}" for name in OFFERED} | {MISSING + name for name in ABSENT}
@@ -55,7 +55,7 @@ class Routing(CompilerTest):
     def test_declared_calls_that_are_missing(self):
         headers = self.build([*CC, "-E", "-D_GNU_SOURCE", *PLAIN], includes(HEADERS)).stdout
         declared = [name for name in ABSENT if re.search(rf"\b{name} \(", headers)]
-        self.assertIn("mq_notify", declared)
+        self.assertIn("semop", declared)
         for language in [CC, CXX]:
             self.assert_needs_only([*language, "-D_GNU_SOURCE", *PLAIN],
                                    includes(HEADERS) + addresses(declared),

@@ -117,8 +117,9 @@ static void *hog(void *unused)
     pin_to(1);
     name_self("hog");
     sem_post(&pong);
+    smpk_critical_enter(); /* so that no tick is recorded */
     for (;;)
-        pause();
+        continue;
     return unused;
 }
 

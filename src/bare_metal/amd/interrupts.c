@@ -52,7 +52,7 @@ void smpk_hal_interrupt_cpu(unsigned cpu)
         intc_raise(INTC_BASE(cpu), WAKE_LINE);
 }
 
-bool smpk_hal_irq_possible(void)
+bool smpk_hal_may_wake(void)
 {
     if (smpk_serve_devices)
         for (unsigned cpu = 0; cpu < NUM_CPUS; cpu++)

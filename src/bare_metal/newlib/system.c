@@ -7,8 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* A program with files of its own may define these itself. */
-#define REPLACEABLE __attribute__((weak))
+#pragma weak smpk_kill
+#pragma weak smpk_raise_anywhere
 
 /* The linker script asks for this, to have the file linked before newlib is searched. */
 const char smpk_system_calls;
@@ -73,17 +73,32 @@ REPLACEABLE pid_t getpid(void)
     return PROGRAM_PID;
 }
 
-/* newlib's raise comes here when the signal has no handler. */
-REPLACEABLE int kill(pid_t pid, int signal)
+/* With no other call for signals in the program, none can be caught. */
+REPLACEABLE int kill(pid_t pid, int number)
 {
-    if (pid == PROGRAM_PID && signal)
-        smpk_abort(signal == SIGABRT ? "abort" : "a signal was raised");
+    if (smpk_kill)
+        return smpk_kill(pid, number);
+    if (pid == PROGRAM_PID && number)
+        smpk_abort_by_signal(number);
     return errno_result(pid == PROGRAM_PID ? 0 : ESRCH);
 }
 
-bool smpk_hal_is_own_pid(pid_t pid)
+/* Here, since abort calls it, and must not bring the service in. */
+REPLACEABLE int raise(int number)
 {
-    return pid == PROGRAM_PID;
+    return smpk_raise_anywhere ? smpk_raise_anywhere(number) : kill(PROGRAM_PID, number);
+}
+
+struct process_struct *smpk_hal_thread_of(pid_t pid)
+{
+    return pid == PROGRAM_PID ? process_self() : NULL;
+}
+
+/* There is no fork, so the handlers are never called. */
+int smpk_pthread_atfork(void (*prepare)(void), void (*parent)(void), void (*child)(void))
+{
+    (void)prepare, (void)parent, (void)child;
+    return 0;
 }
 
 long smpk_sysconf(int name)

@@ -55,9 +55,21 @@ thread_root:
         .globl  smpk_arch_start
 smpk_arch_start:
         blr     x19
-        .globl  smpk_arch_evicted
-smpk_arch_evicted:
-        bl      smpk_cpu_leave
+        brk     #0
+
+/* Results are in x0, x1 and v0 to v3. */
+        .globl  smpk_arch_trap
+smpk_arch_trap:
+        stp     x0, x1, [sp, #-80]!
+        stp     q0, q1, [sp, #16]
+        stp     q2, q3, [sp, #48]
+        add     x0, sp, #80
+        bl      smpk_trap_sprung
+        mov     x30, x0
+        ldp     q2, q3, [sp, #48]
+        ldp     q0, q1, [sp, #16]
+        ldp     x0, x1, [sp], #80
+        ret
         .cfi_endproc
         .size   thread_root, . - thread_root
 

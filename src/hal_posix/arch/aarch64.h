@@ -2,6 +2,8 @@
 #ifndef SMPK_HAL_POSIX_ARCH_AARCH64_H
 #define SMPK_HAL_POSIX_ARCH_AARCH64_H
 
+#include <errno.h>
+
 /* glibc's descriptor lies below the thread pointer, and the guards are globals. */
 #define ARCH_TCB_COPY_FROM 0
 #define ARCH_TCB_COPY_TO 0
@@ -16,6 +18,23 @@ static inline long arch_syscall(long number, long a, long b, long c, long d)
     register long x3 __asm__("x3") = d;
 
     __asm__ volatile("svc 0" : "+r"(x0) : "r"(x8), "r"(x1), "r"(x2), "r"(x3) : "memory");
+    return x0;
+}
+
+static inline long arch_syscall6(long number, const long arguments[6])
+{
+    register long x8 __asm__("x8") = number;
+    register long x0 __asm__("x0") = arguments[0];
+    register long x1 __asm__("x1") = arguments[1];
+    register long x2 __asm__("x2") = arguments[2];
+    register long x3 __asm__("x3") = arguments[3];
+    register long x4 __asm__("x4") = arguments[4];
+    register long x5 __asm__("x5") = arguments[5];
+
+    __asm__ volatile("svc 0"
+                     : "+r"(x0)
+                     : "r"(x8), "r"(x1), "r"(x2), "r"(x3), "r"(x4), "r"(x5)
+                     : "memory");
     return x0;
 }
 
@@ -105,18 +124,50 @@ static inline uintptr_t *arch_link_register(ucontext_t *context)
     return (uintptr_t *)&context->uc_mcontext.regs[30];
 }
 
-static inline long arch_restarted_syscall(const ucontext_t *context, uintptr_t arguments[2])
+static inline bool is_syscall_instruction(uintptr_t address)
 {
-    bool at_svc = *(const uint32_t *)arch_pc(context) == 0xD4000001;
-
-    arguments[0] = context->uc_mcontext.regs[0];
-    arguments[1] = context->uc_mcontext.regs[1];
-    return at_svc ? (long)context->uc_mcontext.regs[8] : -1;
+    return *(const uint32_t *)address == 0xD4000001;
 }
 
-static inline uintptr_t arch_third_argument(const ucontext_t *context)
+static inline long arch_restarted_syscall(const ucontext_t *context)
 {
-    return context->uc_mcontext.regs[2];
+    return is_syscall_instruction(arch_pc(context)) ? (long)context->uc_mcontext.regs[8] : -1;
+}
+
+static inline void arch_syscall_arguments(const ucontext_t *context, long arguments[6])
+{
+    for (int i = 0; i < 6; i++)
+        arguments[i] = (long)context->uc_mcontext.regs[i];
+}
+
+static inline void arch_keep_eintr(ucontext_t *context)
+{
+    (void)context;
+}
+
+static inline void arch_finish_syscall(ucontext_t *context, long result)
+{
+    context->uc_mcontext.regs[0] = (uint64_t)result;
+    context->uc_mcontext.pc += 4;
+}
+
+static inline bool arch_syscall_gave_eintr(const ucontext_t *context)
+{
+    return (long)context->uc_mcontext.regs[0] == -EINTR &&
+           is_syscall_instruction(arch_pc(context) - 4);
+}
+
+/*
+ * The result has replaced the first argument. But a futex may wake for nothing, so it is given a
+ * null word, which waits/caught.c takes for a wait of one tick.
+ */
+static inline bool arch_rewind_syscall(ucontext_t *context)
+{
+    if (context->uc_mcontext.regs[8] != SYS_futex)
+        return false;
+    context->uc_mcontext.regs[0] = 0;
+    context->uc_mcontext.pc -= 4;
+    return true;
 }
 
 static inline bool arch_is_breakpoint(uintptr_t address)

@@ -47,11 +47,27 @@ thread_root:
 smpk_arch_start:
         call    *%rbx
         ud2
-        .globl  smpk_arch_evicted
-smpk_arch_evicted:
+
+/* Results are in rax, rdx, xmm0, xmm1 and on the x87 stack. */
+        .globl  smpk_arch_trap
+smpk_arch_trap:
+        pushq   %rax
+        pushq   %rbp
+        movq    %rsp, %rbp
+        pushq   %rax
+        pushq   %rdx
         andq    $-16, %rsp
-        call    smpk_cpu_leave@PLT
-        ud2
+        subq    $512, %rsp
+        fxsave64 (%rsp)
+        emms
+        leaq    16(%rbp), %rdi
+        call    smpk_trap_sprung@PLT
+        movq    %rax, 8(%rbp)
+        fxrstor64 (%rsp)
+        movq    -8(%rbp), %rax
+        movq    -16(%rbp), %rdx
+        leave
+        ret
         .cfi_endproc
         .size   thread_root, . - thread_root
 

@@ -4,6 +4,8 @@
 
 #include <asm/hwcap2.h>
 #include <asm/prctl.h>
+#include <errno.h>
+#include <linux/futex.h>
 #include <sys/auxv.h>
 
 /* glibc's descriptor starts at the thread pointer. These words follow its pointer to itself. */
@@ -19,6 +21,20 @@ static inline long arch_syscall(long number, long a, long b, long c, long d)
     __asm__ volatile("syscall"
                      : "+a"(number)
                      : "D"(a), "S"(b), "d"(c), "r"(r10)
+                     : "rcx", "r11", "memory");
+    return number;
+}
+
+static inline long arch_syscall6(long number, const long arguments[6])
+{
+    register long r10 __asm__("r10") = arguments[3];
+    register long r8 __asm__("r8") = arguments[4];
+    register long r9 __asm__("r9") = arguments[5];
+
+    __asm__ volatile("syscall"
+                     : "+a"(number)
+                     : "D"(arguments[0]), "S"(arguments[1]), "d"(arguments[2]), "r"(r10), "r"(r8),
+                       "r"(r9)
                      : "rcx", "r11", "memory");
     return number;
 }
@@ -120,18 +136,61 @@ static inline uintptr_t *arch_link_register(ucontext_t *context)
     return NULL;
 }
 
-static inline long arch_restarted_syscall(const ucontext_t *context, uintptr_t arguments[2])
+static inline bool is_syscall_instruction(uintptr_t address)
 {
-    const unsigned char *code = (const unsigned char *)arch_pc(context);
-
-    arguments[0] = (uintptr_t)context->uc_mcontext.gregs[REG_RDI];
-    arguments[1] = (uintptr_t)context->uc_mcontext.gregs[REG_RSI];
-    return code[0] == 0x0F && code[1] == 0x05 ? context->uc_mcontext.gregs[REG_RAX] : -1;
+    return *(const unsigned char *)address == 0x0F && *(const unsigned char *)(address + 1) == 0x05;
 }
 
-static inline uintptr_t arch_third_argument(const ucontext_t *context)
+static inline long arch_restarted_syscall(const ucontext_t *context)
 {
-    return (uintptr_t)context->uc_mcontext.gregs[REG_RDX];
+    return is_syscall_instruction(arch_pc(context)) ? context->uc_mcontext.gregs[REG_RAX] : -1;
+}
+
+static inline void arch_syscall_arguments(const ucontext_t *context, long arguments[6])
+{
+    static const int registers[6] = {REG_RDI, REG_RSI, REG_RDX, REG_R10, REG_R8, REG_R9};
+
+    for (int i = 0; i < 6; i++)
+        arguments[i] = context->uc_mcontext.gregs[registers[i]];
+}
+
+/* A system call leaves its return address in rcx, and nothing may rely on that. */
+static inline void arch_keep_eintr(ucontext_t *context)
+{
+    context->uc_mcontext.gregs[REG_RCX] = 0;
+}
+
+static inline void arch_finish_syscall(ucontext_t *context, long result)
+{
+    context->uc_mcontext.gregs[REG_RAX] = result;
+    context->uc_mcontext.gregs[REG_RIP] += 2;
+    arch_keep_eintr(context);
+}
+
+static inline bool arch_syscall_gave_eintr(const ucontext_t *context)
+{
+    const greg_t *registers = context->uc_mcontext.gregs;
+
+    return registers[REG_RAX] == -EINTR && registers[REG_RCX] == registers[REG_RIP] &&
+           is_syscall_instruction(arch_pc(context) - 2);
+}
+
+/* The result has replaced the number, but the code has nearly always just loaded that. */
+static inline bool arch_rewind_syscall(ucontext_t *context)
+{
+    greg_t *registers = context->uc_mcontext.gregs;
+    const unsigned char *load = (const unsigned char *)arch_pc(context) - 7;
+    int operation = (int)registers[REG_RSI] & FUTEX_CMD_MASK;
+
+    if (load[0] == 0xB8 && !load[3] && !load[4])
+        registers[REG_RAX] = load[1] | load[2] << 8;
+    else if (operation == FUTEX_WAIT_BITSET &&
+             (uint32_t)registers[REG_R9] == FUTEX_BITSET_MATCH_ANY)
+        registers[REG_RAX] = SYS_futex;
+    else
+        return false;
+    registers[REG_RIP] -= 2;
+    return true;
 }
 
 static inline bool arch_is_breakpoint(uintptr_t address)

@@ -1,5 +1,6 @@
 #include "context.h"
 
+#include "glibc_locks.h"
 #include "hal_posix/linux/calls.h"
 #include "stack.h"
 #include "tls.h"
@@ -18,6 +19,14 @@ static bool writes_thread_pointer;
 void smpk_contexts_init(void)
 {
     writes_thread_pointer = arch_can_write_thread_pointer() && !under_valgrind();
+}
+
+void smpk_context_adopt_mask(struct hal_context *self, signal_set blocked)
+{
+    if ((blocked & ~NEVER_BLOCKED) == host_mask_of(self))
+        return;
+    self->blocked_signals = (self->blocked_signals & NEVER_BLOCKED) | (blocked & ~NEVER_BLOCKED);
+    self->handler_holds = false;
 }
 
 void smpk_context_hold(void)
@@ -86,8 +95,10 @@ swap(struct hal_context *from, struct hal_context *to, bool from_ends)
     from->fp_state = arch_fp_state();
     if (to->fp_state != from->fp_state)
         arch_set_fp_state(to->fp_state, from->fp_state);
+    if (from->handlers)
+        smpk_context_adopt_mask(from, host_sigmask(SIG_BLOCK, 0));
     if (to->blocked_signals != from->blocked_signals)
-        host_sigmask(SIG_SETMASK, to->blocked_signals);
+        host_sigmask(SIG_SETMASK, host_mask_of(to));
     if (from_ends && !from->stack.is_ours)
         to->vacated = &from->stack;
     if (__sanitizer_start_switch_fiber) {
@@ -149,7 +160,8 @@ static bool prepare(struct hal_context *context, void *stack, size_t stack_size)
     context->blocked_signals = smpk_hal_self()->blocked_signals;
     context->masked = true;
     context->has_ended = false;
-    context->holds = 0;
+    context->holds = context->handlers = 0;
+    context->handler_holds = context->is_urgent = context->may_own_locks = false;
     *(struct hal_context **)smpk_tls_variable(context->tls, &smpk_hal_current) = context;
     return true;
 }
@@ -174,6 +186,11 @@ void *smpk_hal_context_stack(const struct hal_context *context, size_t *size)
 void smpk_hal_context_finish(void)
 {
     smpk_tls_thread_end();
+    if (smpk_hal_current->may_own_locks) {
+        smpk_context_hold();
+        smpk_glibc_release_locks();
+        smpk_context_unhold();
+    }
 }
 
 /* ASan frees a fake stack only as its owner leaves for good, so own it for a moment. */
@@ -223,6 +240,8 @@ void smpk_context_end_abandoned(void)
 
         void *own = smpk_context_borrow_tls(context->thread_pointer);
         smpk_tls_thread_end();
+        if (context->may_own_locks)
+            smpk_glibc_release_locks();
         smpk_context_borrow_tls(own);
     }
 }

@@ -2,6 +2,7 @@
 #ifndef SMPK_HAL_POSIX_CONTEXT_CONTEXT_H
 #define SMPK_HAL_POSIX_CONTEXT_CONTEXT_H
 
+#include "hal_posix/linux/calls.h"
 #include "kernel/hal.h"
 
 /*
@@ -16,14 +17,23 @@ static inline bool context_is_kernel_thread(const struct hal_context *context)
     return context && context->tls;
 }
 
-/*
- * Whether a kernel thread with these signals blocked is in one of the program's handlers, which may
- * have interrupted anything. The sign is that more are blocked than the thread asked for.
- */
-static inline bool context_is_in_handler(uint64_t blocked)
+/* What its host thread blocks while it runs. */
+static inline signal_set host_mask_of(const struct hal_context *context)
 {
-    return (blocked & ~smpk_hal_current->blocked_signals) != 0;
+    return context->blocked_signals & ~NEVER_BLOCKED;
 }
+
+/*
+ * Whether a kernel thread with these signals blocked is in a handler that Linux has called, which
+ * may have interrupted anything. The sign is that more are blocked than the thread asked for.
+ */
+static inline bool context_is_in_handler(signal_set blocked)
+{
+    return (blocked & ~host_mask_of(smpk_hal_current)) != 0;
+}
+
+/* Takes the host's mask for the thread's own, since siglongjmp sets one behind our back. */
+void smpk_context_adopt_mask(struct hal_context *self, signal_set blocked);
 
 /* Once, before the first switch. */
 void smpk_contexts_init(void);
@@ -44,7 +54,7 @@ void smpk_context_destroy(struct hal_context *context);
 /* Runs the caller on the thread-local storage of another. Returns what to pass to undo that. */
 void *smpk_context_borrow_tls(void *thread_pointer);
 
-/* Runs the C++ thread_local destructors of the threads that a run's end cut off. */
+/* For the threads that a run's end cut off: runs thread_local destructors, and frees locks. */
 void smpk_context_end_abandoned(void);
 
 #endif

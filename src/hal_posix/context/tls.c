@@ -1,5 +1,5 @@
 /*
- * All that we know of glibc's insides is here. ld.so's own calls lay out the storage, the
+ * What we know of glibc's threads is here. ld.so's own calls lay out the storage, the
  * descriptions that glibc keeps for debuggers locate the fields of its thread descriptor, and
  * smpk_tls_check tests both against the calling thread.
  */

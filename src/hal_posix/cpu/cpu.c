@@ -60,11 +60,21 @@ struct hal_context *smpk_cpu_make_home(struct host_cpu *cpu)
 
     home->masked = true;
     home->thread_pointer = arch_thread_pointer();
-    home->blocked_signals = host_sigmask(SIG_UNBLOCK, signal_bit(TICK_SIGNAL));
-    home->blocked_signals &= ~signal_bit(TICK_SIGNAL);
+    home->blocked_signals = host_sigmask(SIG_UNBLOCK, NEVER_BLOCKED) & ~NEVER_BLOCKED;
     cpu->home = home;
     home->cpu = cpu;
     return home;
+}
+
+void smpk_cpu_leave_run_in_child(void)
+{
+    static struct tls *volatile in_use; /* for leak checkers */
+    struct hal_context *self = smpk_hal_current;
+
+    smpk_kernel_forked();
+    in_use = self->tls ? self->tls : in_use;
+    self->tls = NULL;
+    self->cpu = &no_cpu;
 }
 
 void smpk_cpu_unmake_home(void)
@@ -199,6 +209,13 @@ void smpk_cpu_take_interrupts(void)
 
     if (causes & CAUSE_STOP)
         smpk_cpu_leave();
+    if (self->is_urgent) {
+        smpk_hal_lock();
+        smpk_thread_set_urgent(self->is_urgent = false);
+        smpk_hal_unlock();
+    }
+    if (causes & (CAUSE_HOST | CAUSE_TICK))
+        smpk_this_run.machine->serve_host();
     if (causes & CAUSE_DEVICE)
         smpk_irq_serve();
     smpk_debugger_interrupt(causes & CAUSE_TICK);
@@ -209,7 +226,7 @@ void smpk_hal_take_pending(void)
 {
     struct hal_context *self = smpk_hal_current;
 
-    if (self->holds || !context_is_kernel_thread(self))
+    if (self->holds || !context_is_kernel_thread(self) || (self->handler_holds && !smpk_hal_seeded))
         return;
 
     /* The last look is unmasked, or a cause that came just before would wait for the next tick. */
@@ -220,6 +237,8 @@ void smpk_hal_take_pending(void)
     }
     if (smpk_thread_must_exit(process_of(self)))
         smpk_thread_cancelled();
+    if (smpk_thread_is_signalled(process_of(self)))
+        smpk_thread_take_signals(false);
 }
 
 void smpk_hal_idle(void)

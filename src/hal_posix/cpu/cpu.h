@@ -15,6 +15,9 @@ void smpk_hardware_mutex_take(void);
 struct hal_context *smpk_cpu_make_home(struct host_cpu *cpu);
 void smpk_cpu_unmake_home(void);
 
+/* In the child of a fork. It keeps its identity, since it may own mutexes. */
+void smpk_cpu_leave_run_in_child(void);
+
 /* On a home context that is CPU 0: boots the kernel and makes its first threads, or stops the run.
  */
 bool smpk_cpu_boot(void);

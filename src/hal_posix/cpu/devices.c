@@ -79,10 +79,10 @@ int smpk_hal_irq_claim(void)
     return -1;
 }
 
-bool smpk_hal_irq_possible(void)
+bool smpk_hal_may_wake(void)
 {
     /* In this order, a host thread that raises a line and exits is seen one way or the other. */
-    if (open_lines && smpk_this_run.machine->outsiders_may_raise())
+    if (smpk_this_run.machine->outside_may_wake())
         return true;
     for (uint32_t lines = open_lines; lines; lines &= lines - 1)
         if (raised[__builtin_ctz(lines)])
@@ -125,7 +125,7 @@ static int raise_from_signal_handler(unsigned irq)
         return EPERM;
     raise_line(irq);
     if (cpu->pending & CAUSE_DEVICE)
-        smpk_this_run.machine->remind(cpu->id);
+        smpk_this_run.machine->remind(0);
     return 0;
 }
 
@@ -138,7 +138,7 @@ int smpk_irq_raise(unsigned irq)
         return error;
     if (!context_is_kernel_thread(smpk_hal_current))
         return raise_from_host_thread(irq);
-    if (context_is_in_handler(host_sigmask(SIG_BLOCK, 0)))
+    if (smpk_hal_current->handler_holds || context_is_in_handler(host_sigmask(SIG_BLOCK, 0)))
         return raise_from_signal_handler(irq);
     kernel_checkpoint();
 

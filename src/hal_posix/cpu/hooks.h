@@ -16,7 +16,6 @@ extern struct port_hooks {
     void (*stopping)(enum smpk_result result); /* locked */
     void (*may_die)(void); /* in a fault handler, before the program's own is called */
     void (*ended)(void);   /* the run is over, or the process is about to be, for any reason */
-    void (*forked)(void);  /* in a child, which has left the run */
     void (*step)(enum step_kind kind, const void *site);
 } smpk_port_hooks;
 

@@ -16,8 +16,14 @@ struct machine {
     void (*interrupt)(unsigned cpu, unsigned cause);
     void (*interrupt_any)(uint32_t cpu_mask, unsigned cause);
 
-    /* Has a CPU look at its causes soon, for a caller that is on it and cannot. */
-    void (*remind)(unsigned cpu);
+    /* Has TICK_SIGNAL come to the caller's CPU after `ns`, which may be 0. Async-signal-safe. */
+    void (*remind)(int64_t ns);
+
+    /* From any host thread: has CAUSE_HOST served soon. Async-signal-safe. */
+    void (*host_has_news)(void);
+
+    /* Masked, on a CPU: serves that cause. */
+    void (*serve_host)(void);
 
     /* Masked, in the idle task: returns when this CPU has a cause pending. */
     void (*idle)(void);
@@ -28,8 +34,8 @@ struct machine {
     int64_t (*epoch)(void);
     void (*set_alarm)(int64_t deadline);
 
-    /* Locked. Might something other than a kernel thread yet raise a line? */
-    bool (*outsiders_may_raise)(void);
+    /* Locked. smpk_hal_may_wake, less the lines that are raised already. */
+    bool (*outside_may_wake)(void);
 };
 
 #endif

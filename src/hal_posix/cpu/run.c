@@ -110,14 +110,15 @@ static void leave_run_in_child(void)
 {
     smpk_hardware_mutex_init();
     if (smpk_this_run.machine) {
-        smpk_hal_current = NULL;
+        smpk_hal_self();
+        smpk_cpu_leave_run_in_child();
         smpk_hal_seeded = false;
-        CALL_HOOK(forked);
         smpk_this_run.machine = NULL;
     }
 }
 
-static __attribute__((constructor)) void at_start(void)
+/* Early, so that the program's own handlers find the child outside the run. */
+static __attribute__((constructor(101))) void at_start(void)
 {
     pthread_atfork(NULL, NULL, leave_run_in_child);
 }
@@ -151,7 +152,6 @@ enum smpk_result smpk_run_once(const struct run *request, int *status)
     for (unsigned id = 0; id < request->config.cpus; id++) {
         smpk_host_cpus[id].id = id;
         smpk_host_cpus[id].pending = 0;
-        smpk_host_cpus[id].in_host_call = false;
     }
     *run = *request;
     run->caller_tls = arch_thread_pointer();

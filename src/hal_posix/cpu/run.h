@@ -13,6 +13,7 @@ struct run {
     int (*create_threads)(void *);
     void *arg;
     bool ends_program;    /* the process exits afterwards */
+    bool is_explored;     /* nobody will send it a signal */
     bool survives_faults; /* a crash fails the run, and not the process */
     bool is_disposable;   /* _exit follows at once, so nothing need be given back */
     int report_fd;        /* where an exploration collects the kernel's reports; else 0 */

@@ -1,4 +1,4 @@
-/* Where a signal has caught a thread, and so whether it may be switched out or abandoned there. */
+/* Where a signal has caught a thread, and so whether it may be switched out there. */
 #ifndef SMPK_HAL_POSIX_LIBC_LIBRARY_H
 #define SMPK_HAL_POSIX_LIBC_LIBRARY_H
 
@@ -14,13 +14,13 @@ bool smpk_library_contains(uintptr_t pc);
 
 bool smpk_library_is_libc(uintptr_t pc);
 
+/* The dynamic linker and the C++ runtime, whose frames may look at their callers'. */
+bool smpk_library_reads_stack(uintptr_t pc);
+
+/* The start of the function that holds `pc`, or NULL. It only searches a table. */
+void *smpk_library_function_at(uintptr_t pc);
+
 /* In the handler: whether the thread is in program code, or in a call that can hold no lock. */
 bool smpk_library_is_safe(const ucontext_t *context);
-
-/* In the handler: makes the library call in progress return into smpk_cpu_leave, if it can. */
-bool smpk_library_evict_on_return(ucontext_t *context);
-
-/* In the fault handler: does not return if the fault is that function's. */
-void smpk_library_escape_fault(void);
 
 #endif

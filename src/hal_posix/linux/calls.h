@@ -19,10 +19,16 @@ static inline int64_t earlier(int64_t a, int64_t b)
     return a < b ? a : b;
 }
 
-static inline uint64_t signal_bit(int signal)
-{
-    return UINT64_C(1) << (signal - 1);
-}
+#define FAULT_SIGNALS                                                                     \
+    (signal_bit(SIGSEGV) | signal_bit(SIGBUS) | signal_bit(SIGFPE) | signal_bit(SIGILL) | \
+     signal_bit(SIGABRT))
+
+/* No thread of a run ever blocks these in the host. glibc keeps 32 and 33 for itself. */
+#define NEVER_BLOCKED (FAULT_SIGNALS | signal_bit(TICK_SIGNAL) | signal_bit(32) | signal_bit(33))
+
+/* These come only of what the process itself does. */
+#define NEVER_UNASKED \
+    (NEVER_BLOCKED | signal_bit(SIGSYS) | signal_bit(SIGPIPE) | signal_bit(SIGTRAP))
 
 /* sigprocmask, for the calling host thread. Returns the old mask. */
 static inline uint64_t host_sigmask(int how, uint64_t signals)
@@ -110,23 +116,21 @@ uint64_t smpk_host_status_field(const char *path, const char *label, int base, u
 /* Whether a debugger, or another tracer, is attached. */
 bool smpk_host_is_traced(void);
 
-/* Whether the process has more than `known_threads`, or catches a signal that may come unasked. */
-bool smpk_host_has_outsiders(unsigned known_threads);
+/* Whether the process has more than `known_threads`. */
+bool smpk_host_has_other_threads(unsigned known_threads);
+
+/* Whether that host thread is blocked in a system call. */
+bool smpk_host_thread_sleeps(pid_t thread);
+
+/* Whether the process has a child, living or not yet waited for. */
+bool smpk_host_has_children(void);
+
+/* The signals that it catches, less those that cannot come unasked. */
+signal_set smpk_host_caught_signals(void);
+
+/* After pthread_join, which returns a moment before Linux stops counting the thread. */
+void smpk_host_await_thread_end(pid_t thread);
 
 bool smpk_module_contains(const struct dl_phdr_info *module, const void *address);
-
-/* A handler of ours that stands in front of the program's for the length of a run. */
-struct borrowed_signal {
-    int signal;
-    struct sigaction previous;
-};
-
-void smpk_signal_borrow(struct borrowed_signal *borrowed, int signal,
-                        void (*handler)(int, siginfo_t *, void *), int flags);
-void smpk_signal_return(struct borrowed_signal *borrowed,
-                        void (*handler)(int, siginfo_t *, void *));
-
-/* Calls the program's own handler. Returns false if it has none. */
-bool smpk_signal_pass_on(struct borrowed_signal *borrowed, siginfo_t *info, void *context);
 
 #endif

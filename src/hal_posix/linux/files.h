@@ -8,6 +8,7 @@
 #include "hal_posix/arch/arch.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -43,6 +44,27 @@ static inline mode_t host_file_mode(const char *path, int flags)
 
     arch_syscall(SYS_newfstatat, AT_FDCWD, (long)path, (long)&status, flags);
     return status.st_mode;
+}
+
+static inline int host_status(int fd, struct stat *status)
+{
+    return (int)arch_syscall(SYS_fstat, fd, (long)status, 0, 0);
+}
+
+static inline int host_fcntl(int fd, int command, long argument)
+{
+    return (int)arch_syscall(SYS_fcntl, fd, command, argument, 0);
+}
+
+/* How many are ready now. */
+static inline int host_poll(struct pollfd *fds, nfds_t count)
+{
+    long ready;
+
+    do
+        ready = arch_syscall(SYS_ppoll, (long)fds, (long)count, (long)&(struct timespec){0}, 0);
+    while (ready == -EINTR);
+    return (int)ready;
 }
 
 static inline int host_unlink(const char *path)

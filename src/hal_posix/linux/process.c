@@ -2,8 +2,10 @@
 
 #include "files.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
 
 uint64_t smpk_host_status_field(const char *path, const char *label, int base, uint64_t otherwise)
 {
@@ -51,50 +53,43 @@ bool smpk_host_is_traced(void)
     return status_field("\nTracerPid:", 10, 0) != 0;
 }
 
-bool smpk_host_has_outsiders(unsigned known_threads)
+bool smpk_host_has_other_threads(unsigned known_threads)
 {
-    /* Faults come only from running code, and glibc keeps 32 and 33 for itself. */
-    uint64_t harmless = signal_bit(SIGSEGV) | signal_bit(SIGBUS) | signal_bit(SIGFPE) |
-                        signal_bit(SIGILL) | signal_bit(SIGABRT) | signal_bit(SIGSYS) |
-                        signal_bit(TICK_SIGNAL) | signal_bit(32) | signal_bit(33);
+    struct stat status = {0};
 
-    return status_field("\nThreads:", 10, UINT64_MAX) > known_threads ||
-           (status_field("\nSigCgt:", 16, UINT64_MAX) & ~harmless);
+    /* The folder has a link for each thread, and two more. */
+    return arch_syscall(SYS_newfstatat, AT_FDCWD, (long)"/proc/self/task", (long)&status, 0) ||
+           status.st_nlink > known_threads + 2;
 }
 
-void smpk_signal_borrow(struct borrowed_signal *borrowed, int signal,
-                        void (*handler)(int, siginfo_t *, void *), int flags)
+bool smpk_host_thread_sleeps(pid_t thread)
 {
-    struct sigaction ours = {.sa_sigaction = handler, .sa_flags = SA_SIGINFO | flags};
+    char path[64];
 
-    sigaddset(&ours.sa_mask, TICK_SIGNAL);
-    borrowed->signal = signal;
-    sigaction(signal, &ours, &borrowed->previous);
+    snprintf(path, sizeof path, "/proc/self/task/%d/status", (int)thread);
+
+    /* Read in base 36, the state's letter is a number. */
+    return smpk_host_status_field(path, "\nState:", 36, 0) == 'S' - 'A' + 10;
 }
 
-void smpk_signal_return(struct borrowed_signal *borrowed, void (*handler)(int, siginfo_t *, void *))
+bool smpk_host_has_children(void)
 {
-    struct sigaction found;
+    siginfo_t info;
 
-    /* A handler that the program installed during the run stays. */
-    sigaction(borrowed->signal, &borrowed->previous, &found);
-    if (found.sa_sigaction != handler)
-        sigaction(borrowed->signal, &found, NULL);
+    return arch_syscall6(SYS_waitid, (const long[6]){P_ALL, 0, (long)&info,
+                                                     WEXITED | WNOHANG | WNOWAIT | __WALL}) !=
+           -ECHILD;
 }
 
-bool smpk_signal_pass_on(struct borrowed_signal *borrowed, siginfo_t *info, void *context)
+signal_set smpk_host_caught_signals(void)
 {
-    struct sigaction theirs = borrowed->previous;
+    return status_field("\nSigCgt:", 16, UINT64_MAX) & ~NEVER_UNASKED;
+}
 
-    if (theirs.sa_handler == SIG_DFL || theirs.sa_handler == SIG_IGN)
-        return false;
-    if (theirs.sa_flags & SA_RESETHAND)
-        borrowed->previous.sa_handler = SIG_DFL;
-    if (theirs.sa_flags & SA_SIGINFO)
-        theirs.sa_sigaction(borrowed->signal, info, context);
-    else
-        theirs.sa_handler(borrowed->signal);
-    return true;
+void smpk_host_await_thread_end(pid_t thread)
+{
+    while (host_send_signal(thread, 0))
+        smpk_host_yield();
 }
 
 bool smpk_module_contains(const struct dl_phdr_info *module, const void *address)

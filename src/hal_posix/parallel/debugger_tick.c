@@ -40,8 +40,7 @@ static bool runs_freely(struct watch *watch, pid_t id, int64_t used)
 
     snprintf(path, sizeof path, "/proc/self/task/%d/status", (int)id);
 
-    /* Read in base 36, the state's letter is a number; "S" is blocked in a system call. */
-    bool is_blocked = smpk_host_status_field(path, "\nState:", 36, 0) == 'S' - 'A' + 10;
+    bool is_blocked = smpk_host_thread_sleeps(id);
     uint64_t stops = smpk_host_status_field(path, "\nvoluntary_ctxt_switches:", 10, 0);
 
     if (stops != watch->stops || used < watch->last_stop) {

@@ -6,8 +6,12 @@
 #include "hal_posix/cpu/clock.h"
 #include "hal_posix/cpu/debugger.h"
 #include "hal_posix/cpu/run.h"
-#include "hal_posix/libc/fault.h"
 #include "hal_posix/linux/calls.h"
+#include "hal_posix/signals/actions.h"
+#include "hal_posix/signals/fault.h"
+#include "hal_posix/signals/inbox.h"
+#include "hal_posix/waits/helper.h"
+#include "hal_posix/waits/wait.h"
 
 struct cpu_thread smpk_cpu_threads[NUM_CPUS];
 atomic_uint smpk_live_cpu_threads;
@@ -49,6 +53,24 @@ static void interrupt_any(uint32_t cpu_mask, unsigned cause)
     for (unsigned cpu = 0; cpu < count; cpu++)
         if (cpu_mask >> cpu & 1)
             raise_cause(cpu, cause);
+}
+
+/* A helper's thread needs a CPU anyway. The rest is for the supervisor, which is always free. */
+static void host_has_news(void)
+{
+    if (smpk_helpers_have_news())
+        interrupt_any(UINT32_MAX, CAUSE_HOST);
+    else
+        smpk_supervisor_wake();
+}
+
+static void serve_host(void)
+{
+    if (smpk_inbox_is_empty() && !smpk_helpers_have_news())
+        return;
+    smpk_hal_lock();
+    smpk_host_waits_serve();
+    smpk_hal_unlock();
 }
 
 static void idle(void)
@@ -148,7 +170,8 @@ static bool run(void)
         if (smpk_cpu_threads[cpu].is_joinable)
             pthread_join(smpk_cpu_threads[cpu].thread, NULL);
     }
-    smpk_tick_uninstall();
+    smpk_host_waits_clear();
+    smpk_signal_return_tick();
     smpk_host_clock_release();
     return true;
 }
@@ -159,11 +182,13 @@ const struct machine smpk_parallel_machine = {
     .run = run,
     .interrupt = interrupt,
     .interrupt_any = interrupt_any,
-    .remind = smpk_tick_signal,
+    .remind = smpk_tick_remind,
+    .host_has_news = host_has_news,
+    .serve_host = serve_host,
     .idle = idle,
     .relax = smpk_host_yield,
     .now = smpk_host_clock_now,
     .epoch = smpk_host_clock_epoch,
     .set_alarm = smpk_supervisor_set_alarm,
-    .outsiders_may_raise = smpk_supervisor_outsiders_may_raise,
+    .outside_may_wake = smpk_supervisor_outside_may_wake,
 };

@@ -24,13 +24,7 @@ struct cpu_thread {
     bool has_timer;
     volatile bool timer_is_armed;
     int64_t next_tick;
-    uintptr_t awaited_lock; /* a host lock that it was last seen waiting for */
-    unsigned lock_ticks;    /* for how long */
-    int64_t lock_seen_at;
-    volatile int64_t last_safe; /* when last caught outside the library, or waiting for a lock */
-    unsigned odd_mask_ticks;
     unsigned stop_tries;
-    atomic_bool is_reading; /* last seen blocked in the read of a library call */
 };
 
 extern struct cpu_thread smpk_cpu_threads[NUM_CPUS];
@@ -38,10 +32,10 @@ extern atomic_uint smpk_live_cpu_threads;
 
 /* tick.c */
 void smpk_tick_install(void);
-void smpk_tick_uninstall(void);
 int smpk_tick_create_timer(unsigned cpu, pthread_t thread); /* returns an errno */
 void smpk_tick_delete_timer(unsigned cpu);
 void smpk_tick_signal(unsigned cpu);
+void smpk_tick_remind(int64_t ns);
 void smpk_tick_resume(unsigned cpu); /* an idle CPU has no ticks */
 
 /* supervisor.c: what the thread that called smpk_run does meanwhile. */
@@ -51,6 +45,6 @@ void smpk_supervise(void);
 bool smpk_supervisor_await_cpus(void); /* false if one is stuck */
 void smpk_supervisor_wake(void);
 void smpk_supervisor_set_alarm(int64_t deadline);
-bool smpk_supervisor_outsiders_may_raise(void);
+bool smpk_supervisor_outside_may_wake(void);
 
 #endif

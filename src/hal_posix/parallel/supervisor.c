@@ -1,6 +1,7 @@
 /*
  * The thread that called smpk_run watches over a parallel run. It is the alarm for timeouts, so
- * that idle CPUs need no tick; it keeps the time limit; and at the end it collects the CPUs.
+ * that idle CPUs need no tick; it keeps the time limit; it takes the signals that come from
+ * outside, and watches the host's locks that threads wait for; and at the end it collects the CPUs.
  */
 #include "hal_posix/context/context.h"
 #include "hal_posix/cpu/clock.h"
@@ -8,14 +9,16 @@
 #include "hal_posix/cpu/devices.h"
 #include "hal_posix/cpu/run.h"
 #include "hal_posix/linux/calls.h"
+#include "hal_posix/signals/actions.h"
+#include "hal_posix/signals/inbox.h"
+#include "hal_posix/waits/helper.h"
 #include "kernel/hal.h"
 #include "parallel.h"
 
-/* Ends a host call that keeps TICK_SIGNAL out. Like that one, it is harmless if it strays. */
-#define EVICTION_SIGNAL SIGWINCH
+#define WATCH_NS (250 * NS_PER_US)
 
 /* Counted in waits and not by the clock, so that a stopped process does not run out of patience. */
-#define EVICTION_WAIT_NS (5 * NS_PER_MS)
+#define STOP_WAIT_NS (5 * NS_PER_MS)
 enum { PATIENCE = 600, PATIENCE_AT_EXIT = 40 };
 
 static _Atomic int64_t alarm_at, limit_at;
@@ -45,11 +48,18 @@ void smpk_supervisor_start_limit(void)
         smpk_supervisor_wake();
 }
 
-/* Reading /proc is too slow for each time the CPUs fall idle, so it waits for a heartbeat. */
-bool smpk_supervisor_outsiders_may_raise(void)
+/*
+ * Reading /proc is too slow for each time the CPUs fall idle. So devices and waits in the host are
+ * taken to be able to wake a thread, until a heartbeat finds every CPU asleep.
+ */
+bool smpk_supervisor_outside_may_wake(void)
 {
-    return !atomic_exchange(&all_quiet, false) ||
-           smpk_host_has_outsiders(smpk_this_run.config.cpus + 1);
+    if (!atomic_exchange(&all_quiet, false) &&
+        (smpk_devices_in_use() || smpk_host_waits_exist(false)))
+        return true;
+    if (smpk_devices_in_use() && (smpk_signals_caught_in_host() || smpk_run_has_other_threads()))
+        return true;
+    return smpk_host_waits_may_end() || smpk_helpers_have_news() || smpk_host_signal_may_wake();
 }
 
 void smpk_supervisor_prepare(void)
@@ -62,7 +72,7 @@ void smpk_supervisor_prepare(void)
 
 static void look_for_deadlock(void)
 {
-    if (alarm_at != NEVER || !smpk_devices_in_use())
+    if (alarm_at != NEVER || !(smpk_devices_in_use() || smpk_host_waits_exist(false)))
         return;
     for (unsigned cpu = 0; cpu < smpk_this_run.config.cpus; cpu++)
         if (smpk_host_cpus[cpu].pending != CPU_ASLEEP)
@@ -74,6 +84,7 @@ static void look_for_deadlock(void)
 void smpk_supervise(void)
 {
     int64_t heartbeat = 0;
+    signal_set blocked = host_sigmask(SIG_BLOCK, 0), let_in = 0;
 
     for (unsigned rung = doorbell; !smpk_this_run.stopping; rung = doorbell) {
         int64_t now = smpk_host_clock_now();
@@ -83,6 +94,14 @@ void smpk_supervise(void)
                 look_for_deadlock();
             heartbeat = smpk_host_clock_beat();
             smpk_debugger_tick();
+        }
+        if (smpk_inbox_wanted() & blocked & ~let_in)
+            host_sigmask(SIG_UNBLOCK, let_in = smpk_inbox_wanted());
+        if (!smpk_inbox_is_empty() || smpk_host_waits_exist(true)) {
+            struct process_struct *self = smpk_kernel_lock();
+
+            smpk_host_waits_serve();
+            smpk_kernel_leave(self, 0);
         }
         if (now >= limit_at)
             smpk_run_time_out();
@@ -96,26 +115,12 @@ void smpk_supervise(void)
         /* An alarm set before this store is seen below; one set after it rings the doorbell. */
         wakes_at = NEVER;
         int64_t until = earlier(earlier(heartbeat, limit_at), alarm_at);
+        if (smpk_host_waits_exist(true))
+            until = earlier(until, now + WATCH_NS);
         wakes_at = until;
         host_wait(&doorbell, rung, until - now);
     }
-}
-
-static void on_eviction(int signal, siginfo_t *info, void *context)
-{
-    (void)signal, (void)info, (void)context;
-}
-
-/* The call fails with EINTR, and the thread is caught before the program sees that. */
-static void interrupt_host_calls(void)
-{
-    for (unsigned cpu = 0; cpu < smpk_this_run.config.cpus; cpu++) {
-        struct cpu_thread *thread = &smpk_cpu_threads[cpu];
-        pid_t id = thread->id;
-
-        if (id && (thread->is_reading || smpk_host_cpus[cpu].in_host_call))
-            host_send_signal(id, EVICTION_SIGNAL);
-    }
+    host_sigmask(SIG_SETMASK, blocked);
 }
 
 static void report_stuck(unsigned cpu)
@@ -139,23 +144,17 @@ static unsigned first_live_cpu(void)
 
 bool smpk_supervisor_await_cpus(void)
 {
-    struct borrowed_signal eviction = {0};
     unsigned patience = smpk_this_run.ends_program ? PATIENCE_AT_EXIT : PATIENCE;
 
     if (under_valgrind())
         patience *= 10;
     for (unsigned rung = doorbell; smpk_live_cpu_threads && patience; rung = doorbell) {
-        host_wait(&doorbell, rung, EVICTION_WAIT_NS);
+        host_wait(&doorbell, rung, STOP_WAIT_NS);
         if (doorbell != rung)
             continue;
-        if (!eviction.signal)
-            smpk_signal_borrow(&eviction, EVICTION_SIGNAL, on_eviction, 0);
-        interrupt_host_calls();
         smpk_host_clock_beat();
         patience -= smpk_cpu_threads[first_live_cpu()].id != 0;
     }
-    if (eviction.signal)
-        smpk_signal_return(&eviction, on_eviction);
 
     bool all_left = !smpk_live_cpu_threads;
     if (!all_left && !smpk_this_run.ends_program)

@@ -1,30 +1,22 @@
-/*
- * The signal that interrupts a CPU in parallel mode. A thread caught in the C library may hold one
- * of its locks, so there the interrupt is put off, and tried again shortly.
- */
+/* The timer and signal that interrupt a CPU in parallel mode. waits/caught.h has the protocol. */
 #include "hal_posix/context/context.h"
 #include "hal_posix/context/tls.h"
 #include "hal_posix/cpu/clock.h"
 #include "hal_posix/cpu/debugger.h"
 #include "hal_posix/cpu/run.h"
 #include "hal_posix/libc/library.h"
-#include "hal_posix/libc/lock_wait.h"
+#include "hal_posix/libc/trap.h"
 #include "hal_posix/linux/calls.h"
+#include "hal_posix/signals/actions.h"
+#include "hal_posix/waits/caught.h"
+#include "hal_posix/waits/helper.h"
 #include "parallel.h"
 
 #define RETRY_NS (30 * NS_PER_US)
 #define SHORTEST_TICK_NS (50 * NS_PER_US) /* any shorter, and no time is left between signals */
 #define STEPPING_NS (50 * NS_PER_MS)
 
-enum {
-    LOCK_PATIENCE = 50, /* ticks */
-    ODD_MASK_PATIENCE = 20,
-    HOLD_PATIENCE = 20,
-    STOP_RETRIES = 200,
-    STOP_LOCK_PATIENCE = STOP_RETRIES + 100,
-};
-
-static struct borrowed_signal borrowed;
+enum { STOP_RETRIES = 200 };
 
 static void arm(struct cpu_thread *thread, int64_t ns)
 {
@@ -47,7 +39,6 @@ void smpk_tick_resume(unsigned cpu)
 {
     struct cpu_thread *thread = &smpk_cpu_threads[cpu];
 
-    thread->awaited_lock = 0;
     if (!thread->timer_is_armed) {
         int64_t now = smpk_host_clock_now();
 
@@ -110,123 +101,53 @@ static bool is_ours(struct cpu_thread *thread, const siginfo_t *info)
     return ours;
 }
 
-/* If a handler seems to last, the thread has jumped out of it, and the mask is simply its own. */
-static bool is_in_program_handler(struct cpu_thread *thread, struct hal_context *self,
-                                  const ucontext_t *context, bool ticked)
+void smpk_tick_remind(int64_t ns)
 {
-    uint64_t blocked = *(const uint64_t *)&context->uc_sigmask;
-    bool is_odd = context_is_in_handler(blocked);
+    unsigned cpu = smpk_hal_current->cpu->id;
 
-    thread->odd_mask_ticks = is_odd ? thread->odd_mask_ticks + ticked : 0;
-    if (is_odd && thread->odd_mask_ticks < ODD_MASK_PATIENCE)
-        return true;
-    self->blocked_signals = blocked;
-    return false;
+    if (ns)
+        arm(&smpk_cpu_threads[cpu], ns);
+    else
+        smpk_tick_signal(cpu);
 }
 
-/*
- * A host lock's holder is nearly always running, in the library on another CPU, where it leaves its
- * own tick pending. So each other CPU must have been seen doing something else during this wait.
- */
-static bool holder_is_switched_out(const struct cpu_thread *thread)
+static void stop_thread(struct cpu_thread *thread, struct hal_context *self, ucontext_t *context)
 {
-    if (thread->lock_ticks < 2 || thread->lock_ticks >= LOCK_PATIENCE)
-        return thread->lock_ticks >= LOCK_PATIENCE;
-    for (unsigned cpu = 0; cpu < smpk_this_run.config.cpus; cpu++)
-        if (!(smpk_host_cpus[cpu].pending & CPU_ASLEEP) &&
-            smpk_cpu_threads[cpu].last_safe < thread->lock_seen_at)
-            return false;
-    return true;
-}
-
-/* A hold that lasts may be a busy-wait for a thread that needs this CPU. */
-static bool is_held(const struct hal_context *self)
-{
-    return self->holds && self->hold_ticks < HOLD_PATIENCE;
-}
-
-/* Serves the interrupts from inside the handler, whose frame keeps all the thread's registers. */
-static void interrupt_thread(struct hal_context *self, ucontext_t *context, bool waits_for_lock)
-{
-    const struct host_cpu *cpu = self->cpu;
-
-    self->masked = true;
-    arch_empty_fp_stack();
-    host_sigmask(SIG_SETMASK, self->blocked_signals);
-
-    /* Back in the system call, it would keep this CPU from a less urgent holder. */
-    if (waits_for_lock)
-        smpk_host_lock_sleep(context);
-    for (;;) {
-        smpk_cpu_take_interrupts();
-        if (!waits_for_lock && !self->holds && smpk_thread_must_exit(process_of(self))) {
-            smpk_hal_restore(false);
-            smpk_thread_cancelled();
-        }
-
-        /* Blocked again before unmasking, so that handlers never pile up. */
-        host_sigmask(SIG_BLOCK, signal_bit(TICK_SIGNAL));
-        if (!self->cpu->pending)
-            break;
-        host_sigmask(SIG_UNBLOCK, signal_bit(TICK_SIGNAL));
-    }
-
-    /* Returning would install the alternate stack of the CPU that took the signal. */
-    if (self->cpu != cpu)
-        arch_syscall(SYS_sigaltstack, 0, (long)&context->uc_stack, 0, 0);
-    self->masked = false;
-}
-
-static void stop_thread(struct cpu_thread *thread, struct hal_context *self, ucontext_t *context,
-                        bool ticked)
-{
-    uintptr_t arguments[2];
-
     /* The kernel's own code sees the stop by itself, but a critical section may never end. */
     bool in_kernel =
         self->masked && (!smpk_thread_is_in_section(process_of(self)) || self->wants_lock);
+    bool is_blocked = arch_restarted_syscall(context) >= 0 && thread->stop_tries >= STOP_RETRIES;
 
-    if (!in_kernel && !is_held(self) && !is_in_program_handler(thread, self, context, ticked)) {
-        long call = arch_restarted_syscall(context, arguments);
-
-        /* The holder of a lock may have been stopped first. */
-        if (smpk_library_is_safe(context) ||
-            (thread->stop_tries >= STOP_LOCK_PATIENCE && smpk_host_lock_awaited(context)))
+    if (!in_kernel) {
+        self->may_own_locks |= is_blocked;
+        if (is_blocked || smpk_caught_is_safe(context))
             smpk_cpu_leave();
-        if (call >= 0 || thread->stop_tries >= STOP_RETRIES)
-            thread->is_reading = smpk_library_evict_on_return(context) && call == SYS_read;
+        if (!self->masked && !smpk_caught_put_off(context) && thread->stop_tries >= STOP_RETRIES)
+            smpk_trap_set(context, true);
     }
     arm(thread, thread->stop_tries++ < STOP_RETRIES ? RETRY_NS : NS_PER_MS);
 }
 
-static void preempt_thread(struct cpu_thread *thread, struct hal_context *self, ucontext_t *context,
-                           int64_t now, bool ticked)
+/* Whether the thread is to give way as soon as it can, or the next tick will do. */
+static bool is_pressing(const struct hal_context *self)
 {
-    uintptr_t arguments[2];
-    bool in_library = smpk_library_contains(arch_pc(context));
-    long call = in_library ? arch_restarted_syscall(context, arguments) : -1;
-    uintptr_t lock = smpk_host_lock_awaited(context);
+    return (self->cpu->pending & ~CAUSE_TICK) || (self->cpu->pending && smpk_sched_has_ready());
+}
 
-    if (!lock || lock != thread->awaited_lock) {
-        thread->lock_ticks = 0;
-        thread->lock_seen_at = now;
-    }
-    thread->lock_ticks += lock && ticked;
-    thread->awaited_lock = lock;
-    if (lock)
-        thread->last_safe = now;
-
-    bool in_handler = is_in_program_handler(thread, self, context, ticked);
-    bool sleeps = lock && !in_handler && holder_is_switched_out(thread);
-
-    if (sleeps || (!in_handler && !is_held(self) && smpk_library_is_safe(context))) {
-        thread->awaited_lock = 0;
-        thread->last_safe = now;
+static void catch_thread(struct cpu_thread *thread, struct hal_context *self, ucontext_t *context,
+                         int64_t now)
+{
+    if (smpk_caught_is_blocked(context)) {
         arm_for_tick(thread, now);
-        interrupt_thread(self, context, sleeps);
-    } else if (call >= 0 ||
-               (self->cpu->pending == CAUSE_TICK && (in_handler || !smpk_sched_has_ready()))) {
-        arm_for_tick(thread, now); /* hurrying would gain nothing */
+        smpk_caught_wait(context);
+    } else if (self->masked || !self->cpu->pending) {
+        arm_for_tick(thread, now);
+    } else if (smpk_caught_is_safe(context)) {
+        arm_for_tick(thread, now);
+        smpk_caught_interrupt(context);
+    } else if (!is_pressing(self) || arch_restarted_syscall(context) >= 0 ||
+               smpk_caught_put_off(context)) {
+        arm_for_tick(thread, now);
     } else {
         arm(thread, RETRY_NS);
     }
@@ -234,17 +155,18 @@ static void preempt_thread(struct cpu_thread *thread, struct hal_context *self, 
 
 static void on_signal(int signal, siginfo_t *info, void *context)
 {
-    int cpu = this_cpu();
-
     (void)signal;
+    if (smpk_helper_takes_signal(context))
+        return;
+
+    int cpu = this_cpu();
     if (cpu < 0 || !is_ours(&smpk_cpu_threads[cpu], info))
-        smpk_signal_pass_on(&borrowed, info, context);
+        smpk_signal_pass_on_tick(info, context);
     if (cpu < 0 || (smpk_host_cpus[cpu].pending & CPU_ASLEEP) || !smpk_cpu_threads[cpu].has_timer)
         return;
 
     struct hal_context *self = smpk_hal_current;
     struct cpu_thread *thread = &smpk_cpu_threads[cpu];
-    atomic_uint *pending = &smpk_host_cpus[cpu].pending;
     int saved_errno = errno;
 
     /* valgrind runs one host thread at a time, and lets a busy one keep its turn. */
@@ -252,10 +174,9 @@ static void on_signal(int signal, siginfo_t *info, void *context)
         smpk_host_yield();
 
     int64_t now = smpk_host_clock_now();
-    bool ticked = now >= thread->next_tick;
-    if (ticked) {
+    if (now >= thread->next_tick) {
         smpk_host_clock_measure_tick(now);
-        *pending |= CAUSE_TICK;
+        smpk_host_cpus[cpu].pending |= CAUSE_TICK;
         thread->next_tick = now + smpk_tick_ns();
         if (context_is_kernel_thread(self))
             self->hold_ticks++;
@@ -263,21 +184,16 @@ static void on_signal(int signal, siginfo_t *info, void *context)
 
     if (arch_is_breakpoint(arch_pc(context)))
         arm(thread, STEPPING_NS); /* a debugger is stepping here, and would lose the thread */
-    else if (context_is_kernel_thread(self) && smpk_this_run.stopping)
-        stop_thread(thread, self, context, ticked);
-    else if (context_is_kernel_thread(self) && !self->masked && *pending)
-        preempt_thread(thread, self, context, now, ticked);
-    else
+    else if (!context_is_kernel_thread(self))
         arm_for_tick(thread, now);
+    else if (smpk_this_run.stopping)
+        stop_thread(thread, self, context);
+    else
+        catch_thread(thread, self, context, now);
     errno = saved_errno;
 }
 
 void smpk_tick_install(void)
 {
-    smpk_signal_borrow(&borrowed, TICK_SIGNAL, on_signal, SA_RESTART);
-}
-
-void smpk_tick_uninstall(void)
-{
-    smpk_signal_return(&borrowed, on_signal);
+    smpk_signal_borrow_tick(on_signal);
 }

@@ -10,13 +10,12 @@
 
 #include "hal_posix/context/context.h"
 #include "hal_posix/cpu/run.h"
-#include "hal_posix/libc/fault.h"
 #include "hal_posix/linux/calls.h"
+#include "hal_posix/signals/fault.h"
+#include "hal_posix/waits/wait.h"
 #include "kernel/hal.h"
+#include "outside.h"
 #include "watchdog.h"
-
-#include <pthread.h>
-#include <sys/single_threaded.h>
 
 #define START_NS (1000 * (int64_t)NS_PER_SECOND)
 #define EPOCH_NS (1577836800 * (int64_t)NS_PER_SECOND - START_NS) /* runs begin as 2020 does */
@@ -162,10 +161,21 @@ static uint32_t runnable_cpus(void)
 
 static void skip_idle_time(void)
 {
-    machine.now = earlier(machine.alarm, machine.limit);
-    if (machine.now >= END_OF_TIME) {
+    int64_t next = earlier(machine.alarm, machine.limit);
+    int64_t idle_ns = next >= END_OF_TIME ? NEVER : next - machine.now;
+    enum outside_news news = smpk_outside_await(&idle_ns, smpk_kernel_has_timeouts());
+
+    if (news == OUTSIDE_HAS_NEWS) {
+        machine.now += idle_ns;
+        interrupt_any(UINT32_MAX, CAUSE_HOST);
+        wake_interrupted_cpus(machine.now);
+    } else if (news == OUTSIDE_IS_DEAD && (!smpk_kernel_has_timeouts() || next >= END_OF_TIME)) {
         smpk_kernel_lock();
-        smpk_report_deadlock("no thread can run again before the clock runs out");
+        smpk_report_deadlock(smpk_kernel_has_timeouts()
+                                 ? "no thread can run again before the clock runs out"
+                                 : "no thread can ever run again");
+    } else {
+        machine.now = next;
     }
 }
 
@@ -434,24 +444,6 @@ static void reset(const struct smpk_config *config)
     }
 }
 
-static void *end_at_once(void *unused)
-{
-    return unused;
-}
-
-/* Until a process has had a second thread, shared_ptr and static initialisers use no atomics. */
-int smpk_seeded_announce_threads(void)
-{
-    extern void __gxx_personality_v0(void) __attribute__((weak));
-    pthread_t thread;
-
-    if (!__gxx_personality_v0 || !__libc_single_threaded)
-        return 0;
-
-    int error = pthread_create(&thread, NULL, end_at_once, NULL);
-    return error ? error : pthread_join(thread, NULL);
-}
-
 /* Threads run on the caller's host thread, which must be left as it was found. */
 static struct {
     uint64_t blocked_signals;
@@ -484,13 +476,12 @@ static bool run(void)
     reset(&smpk_this_run.config);
     smpk_hal_seeded = true;
 
-    int error = smpk_seeded_announce_threads();
+    int error = smpk_watchdog_start();
     if (error)
-        smpk_run_refused("a thread", error);
-    else if ((error = smpk_watchdog_start()) != 0)
         smpk_run_refused("a timer for the watchdog", error);
     else if (smpk_cpu_boot())
         smpk_cpu_run(0);
+    smpk_host_waits_clear();
     smpk_cpu_unmake_home();
     return true;
 }
@@ -516,9 +507,10 @@ static int64_t epoch(void)
     return EPOCH_NS;
 }
 
-static bool outsiders_may_raise(void)
+/* skip_idle_time reports a deadlock instead, once it has looked. */
+static bool outside_may_wake(void)
 {
-    return false;
+    return true;
 }
 
 uint64_t smpk_hal_seeded_counter(void)
@@ -548,5 +540,8 @@ const struct machine smpk_seeded_machine = {
     .now = now,
     .epoch = epoch,
     .set_alarm = set_alarm,
-    .outsiders_may_raise = outsiders_may_raise,
+    .remind = smpk_watchdog_remind,
+    .host_has_news = smpk_outside_ring,
+    .serve_host = smpk_outside_serve,
+    .outside_may_wake = outside_may_wake,
 };

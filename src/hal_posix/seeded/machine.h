@@ -10,9 +10,6 @@ extern const struct machine smpk_seeded_machine;
 /* preempt.c sets these, if the program has it: it is linked, and some code was built to call it. */
 extern bool smpk_preempt_is_linked, smpk_preempt_sees_accesses;
 
-/* Before a run: has C++ code expect several threads. Returns 0 or an errno. */
-int smpk_seeded_announce_threads(void);
-
 /* Time passes, other CPUs may run, and interrupts are taken. `site` is in the program's code. */
 void smpk_seeded_step(enum step_kind kind, const void *site);
 

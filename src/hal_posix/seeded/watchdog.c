@@ -7,22 +7,27 @@
 #include "hal_posix/context/context.h"
 #include "hal_posix/cpu/run.h"
 #include "hal_posix/libc/library.h"
-#include "hal_posix/libc/lock_wait.h"
+#include "hal_posix/libc/trap.h"
 #include "hal_posix/linux/calls.h"
+#include "hal_posix/signals/actions.h"
+#include "hal_posix/signals/inbox.h"
+#include "hal_posix/waits/caught.h"
+#include "hal_posix/waits/helper.h"
 #include "kernel/hal.h"
 #include "machine.h"
 
-#define PERIOD_NS (10 * NS_PER_MS)
+#define PERIOD_NS NS_PER_MS
 #define TRACED_PERIOD_NS (2000 * NS_PER_MS)
 
 /* Seconds of the host's CPU time without a step. A thread that delays no other may be computing. */
 enum { PATIENCE = 5, PATIENCE_ALONE = 20, VALGRIND_SLOWDOWN = 10 };
+enum { SIGNALS_PER_LOOK = 16 }; /* for a debugger, since /proc is slow */
 
 static struct watchdog {
-    struct borrowed_signal borrowed;
     bool has_timer, has_bitten;
     bool is_traced; /* kept, since asking would slow each schedule */
     int timer;
+    unsigned signals;
     uint64_t progress;
     int64_t still_since; /* CPU time; 0 if there was a step in the last period */
 } watchdog;
@@ -30,14 +35,6 @@ static struct watchdog {
 static int64_t cpu_time(void)
 {
     return host_cpu_time(CLOCK_THREAD_CPUTIME_ID);
-}
-
-static void let_holder_run(struct hal_context *self, const ucontext_t *context)
-{
-    self->masked = true;
-    host_sigmask(SIG_SETMASK, self->blocked_signals);
-    smpk_host_lock_sleep(context);
-    self->masked = false;
 }
 
 static void report_loop(struct hal_context *self, unsigned seconds)
@@ -74,16 +71,73 @@ static void check_for_loop(struct hal_context *self, ucontext_t *context)
         report_loop(self, seconds);
     if (smpk_library_is_safe(context))
         smpk_cpu_leave();
-    smpk_library_evict_on_return(context);
+    smpk_trap_set(context, true);
 }
 
 /* Seldom under a debugger: a signal that meets a single step can take gdb into the handler. */
-static void wind_up(void)
+static int64_t period(void)
 {
-    struct timespec period = smpk_timespec_of(watchdog.is_traced ? TRACED_PERIOD_NS : PERIOD_NS);
+    return watchdog.is_traced ? TRACED_PERIOD_NS
+                              : PERIOD_NS * (under_valgrind() ? VALGRIND_SLOWDOWN : 1);
+}
 
-    arch_syscall(SYS_timer_settime, watchdog.timer, 0, (long)&(struct itimerspec){period, period},
-                 0);
+void smpk_watchdog_remind(int64_t ns)
+{
+    struct itimerspec setting = {smpk_timespec_of(period()), smpk_timespec_of(ns)};
+    siginfo_t info = {.si_signo = TICK_SIGNAL, .si_code = SI_QUEUE};
+
+    info.si_value.sival_ptr = &watchdog;
+    if (ns)
+        arch_syscall(SYS_timer_settime, watchdog.timer, 0, (long)&setting, 0);
+    else
+        arch_syscall(SYS_rt_tgsigqueueinfo, host_process_id(), host_thread_id(), TICK_SIGNAL,
+                     (long)&info);
+}
+
+static void look_for_debugger(void)
+{
+    if ((watchdog.is_traced || ++watchdog.signals % SIGNALS_PER_LOOK == 0) && watchdog.has_timer &&
+        watchdog.is_traced != smpk_host_is_traced()) {
+        watchdog.is_traced = !watchdog.is_traced;
+        smpk_watchdog_remind(period());
+    }
+}
+
+/* A signal from the host is no part of the schedule, so it may interrupt a thread anywhere. */
+static void pass_on_signals(struct hal_context *self, ucontext_t *context, bool is_stuck)
+{
+    if (!smpk_caught_is_safe(context)) {
+        smpk_caught_put_off(context);
+        return;
+    }
+
+    /* No other thread can run before this one's next step, which may wait for the handler. */
+    if (is_stuck) {
+        self->masked = true;
+        smpk_hal_lock();
+        smpk_inbox_deliver(process_self());
+        smpk_hal_unlock();
+        self->masked = false;
+        smpk_caught_interrupt(context);
+    }
+}
+
+static void watch(struct hal_context *self, ucontext_t *context, bool is_due)
+{
+    bool is_stuck = is_due && watchdog.progress == smpk_seeded_progress();
+
+    if (is_due)
+        watchdog.progress = smpk_seeded_progress();
+    if (is_due && !is_stuck)
+        watchdog.still_since = 0;
+    if (smpk_caught_is_blocked(context))
+        smpk_caught_wait(context);
+    else if (!self->masked && !smpk_inbox_is_empty())
+        pass_on_signals(self, context, is_stuck);
+    else if (is_stuck && watchdog.still_since)
+        check_for_loop(self, context);
+    else if (is_stuck)
+        watchdog.still_since = cpu_time();
 }
 
 static void on_signal(int signal, siginfo_t *info, void *context)
@@ -92,30 +146,21 @@ static void on_signal(int signal, siginfo_t *info, void *context)
     int saved_errno = errno;
 
     (void)signal;
-    if (watchdog.has_timer && watchdog.is_traced != smpk_host_is_traced()) {
-        watchdog.is_traced = !watchdog.is_traced;
-        wind_up();
-    }
-    if (info->si_code != SI_TIMER || info->si_value.sival_ptr != &watchdog) {
-        smpk_signal_pass_on(&watchdog.borrowed, info, context);
-    } else if (watchdog.progress != smpk_seeded_progress()) {
-        watchdog.progress = smpk_seeded_progress();
-        watchdog.still_since = 0;
-    } else if (context_is_kernel_thread(self) && !smpk_hal_has_lock()) {
-        if (!self->masked && smpk_host_lock_awaited(context))
-            let_holder_run(self, context);
-        else if (watchdog.still_since)
-            check_for_loop(self, context);
-        else
-            watchdog.still_since = cpu_time();
-    }
+    if (smpk_helper_takes_signal(context))
+        return;
+    look_for_debugger();
+    if ((info->si_code != SI_TIMER && info->si_code != SI_QUEUE) ||
+        info->si_value.sival_ptr != &watchdog)
+        smpk_signal_pass_on_tick(info, context);
+    else if (context_is_kernel_thread(self) && !smpk_hal_has_lock())
+        watch(self, context, info->si_code == SI_TIMER);
     errno = saved_errno;
 }
 
 void smpk_watchdog_install(void)
 {
     watchdog.is_traced = smpk_host_is_traced();
-    smpk_signal_borrow(&watchdog.borrowed, TICK_SIGNAL, on_signal, SA_RESTART);
+    smpk_signal_borrow_tick(on_signal);
 }
 
 int smpk_watchdog_start(void)
@@ -128,7 +173,7 @@ int smpk_watchdog_start(void)
     int error = smpk_host_timer_create(&watchdog.timer, host_thread_id(), &watchdog);
     watchdog.has_timer = !error;
     if (watchdog.has_timer)
-        wind_up();
+        smpk_watchdog_remind(period());
     return error;
 }
 
@@ -139,7 +184,7 @@ void smpk_watchdog_uninstall(void)
     if (watchdog.has_timer)
         arch_syscall(SYS_timer_delete, watchdog.timer, 0, 0, 0);
     watchdog.has_timer = false;
-    smpk_signal_return(&watchdog.borrowed, on_signal);
+    smpk_signal_return_tick();
 }
 
 bool smpk_watchdog_has_bitten(void)

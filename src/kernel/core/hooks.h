@@ -46,6 +46,14 @@ extern __attribute__((visibility("hidden"))) struct kernel_hooks {
 
     /* CLOCK_REALTIME is being set. It is called before that, and again after. */
     void (*calendar_moves)(void);
+
+    /* Runs the handlers of `self`, unlocking meanwhile. Returns EINTR or WAIT_AGAIN for its wait.
+     */
+    int (*signalled)(struct process_struct *self);
+
+    /* A thread is ending: it has signals to give up, or robust mutexes. */
+    void (*give_up_signals)(struct process_struct *self);
+    void (*give_up_mutexes)(struct process_struct *self);
 } smpk_hooks;
 
 static inline void kernel_event(enum event_kind kind, const struct process_struct *p,

@@ -23,19 +23,23 @@ static int priority_lent_by(struct lock *lock)
 {
     if (mutex_of(lock)->protocol == SMPK_PTHREAD_PRIO_PROTECT)
         return mutex_of(lock)->ceiling;
-    return first_waiter(&lock->waiters) ? lock->waiters.first->priority : PRIORITY_OTHER;
+    if (mutex_of(lock)->protocol == SMPK_PTHREAD_PRIO_INHERIT && first_waiter(&lock->waiters))
+        return lock->waiters.first->priority;
+    return PRIORITY_OTHER;
 }
 
 /* Derived afresh each time, so the order of unlocks and timeouts cannot matter. */
 static int priority_due_to(const struct process_struct *p)
 {
-    int priority = p->base_priority;
+    int priority = p->is_urgent ? PRIORITY_URGENT : p->base_priority;
 
-    for (struct lock *lock = p->owned; lock; lock = lock->next) {
-        int lent = priority_lent_by(lock);
+    for (int list = OWNED_WITH_PROTOCOL; list <= OWNED_ROBUST; list++) {
+        for (struct lock *lock = p->owned[list]; lock; lock = lock->next) {
+            int lent = priority_lent_by(lock);
 
-        if (priority < lent)
-            priority = lent;
+            if (priority < lent)
+                priority = lent;
+        }
     }
     return priority;
 }
@@ -57,18 +61,23 @@ void smpk_priority_update(struct process_struct *p)
     }
 }
 
+static struct lock **list_for(struct process_struct *owner, const struct lock *lock)
+{
+    return &owner->owned[mutex_of(lock)->robustness ? OWNED_ROBUST : OWNED_WITH_PROTOCOL];
+}
+
 void smpk_lock_adopt(struct process_struct *owner, struct lock *lock)
 {
     if (!owner->id)
         return;
-    lock->next = owner->owned;
-    owner->owned = lock;
+    lock->next = *list_for(owner, lock);
+    *list_for(owner, lock) = lock;
     smpk_priority_update(owner);
 }
 
 void smpk_lock_disown(struct process_struct *owner, struct lock *lock)
 {
-    for (struct lock **link = &owner->owned; *link; link = &(*link)->next) {
+    for (struct lock **link = list_for(owner, lock); *link; link = &(*link)->next) {
         if (*link == lock) {
             *link = lock->next;
             smpk_priority_update(owner);

@@ -9,15 +9,20 @@
 struct OVERLAY lock {
     struct queue waiters;
     unsigned long word; /* the owner's id and LOCK_CONTENDED, or 0; written by CAS alone */
-    struct lock *next;  /* in the owner's `owned`, unless the protocol is PRIO_NONE */
+    struct lock *next;  /* in one of the owner's `owned`, if it is robust or has a protocol */
 };
+
+/* A robust mutex has a list of its own: it must outlive its owner, and the others need not. */
+enum { OWNED_WITH_PROTOCOL, OWNED_ROBUST };
+enum robustness { NOT_ROBUST, CONSISTENT, ABANDONED, INCONSISTENT, UNRECOVERABLE };
 
 /* A lock as a POSIX mutex has it. The static initialisers set `type`. */
 struct OVERLAY mutex {
     struct lock lock;
     unsigned type;
     unsigned protocol;
-    int ceiling;
+    short ceiling;
+    unsigned char robustness;
     unsigned depth; /* a recursive mutex's locks beyond the first */
 };
 FITS(struct mutex, smpk_pthread_mutex_t);
@@ -42,7 +47,7 @@ static inline struct lock *lock_awaited_by(const struct process_struct *p)
 /* NULL if the lock is free, or its owner is gone or no thread. */
 struct process_struct *smpk_lock_owner(const struct lock *lock);
 
-/* Start and end an ownership that affects the owner's priority. */
+/* Start and end an ownership that the owner must know of. */
 void smpk_lock_adopt(struct process_struct *owner, struct lock *lock);
 void smpk_lock_disown(struct process_struct *owner, struct lock *lock);
 

@@ -1,5 +1,5 @@
 /* What the core does for ports alone, which cannot see inside a process_struct. See hal.h. */
-#include "wait.h"
+#include "lock.h"
 
 FITS(struct process_struct, struct outsider);
 
@@ -43,18 +43,64 @@ void smpk_thread_outlive_run(void)
     smpk_hal_restore(self->was_masked);
 }
 
-void smpk_thread_wait_for_host_lock(void)
+void smpk_kernel_forked(void)
 {
     struct process_struct *self = process_self();
-    struct deadline deadline = {.ns = time_add(smpk_hal_now(), smpk_tick_ns())};
-    bool was_disabled = self->cancel_disabled;
 
-    smpk_hal_lock();
-    self->was_masked = false;
-    self->cancel_disabled = true;
-    smpk_wait(self, NULL, WAIT_HOST_LOCK, &deadline);
-    self->cancel_disabled = was_disabled;
-    smpk_hal_unlock();
+    for_each_process (p)
+        p->block_q = NULL; /* which empties their queues: see first_waiter */
+    smpk_timeouts_clear();
+    smpk_hooks.listener = NULL;
+    self->cpu = NULL;
+    self->state = PROC_NEW;
+    self->is_signalled = false;
+}
+
+static struct queue host_waiters;
+
+int smpk_thread_wait_for_host(enum host_wait_kind kind, const char *call, int64_t deadline)
+{
+    static const enum wait_kind kinds[] = {WAIT_HOST_LOCK, WAIT_HOST_FUTEX, WAIT_HOST_CALL};
+    struct process_struct *self = process_self();
+
+    self->wait_data = (void *)call;
+    return smpk_wait(self, &host_waiters, kinds[kind],
+                     deadline == NEVER ? NULL : &(struct deadline){.ns = deadline});
+}
+
+bool smpk_thread_end_host_wait(struct process_struct *p)
+{
+    if (p->block_q != &host_waiters)
+        return false;
+    smpk_wake(p, 0);
+    return true;
+}
+
+void smpk_thread_set_urgent(bool urgent)
+{
+    process_self()->is_urgent = urgent;
+    smpk_priority_update(process_self());
+}
+
+bool smpk_kernel_has_timeouts(void)
+{
+    return smpk_timeout_earliest() != NULL;
+}
+
+bool smpk_thread_is_signalled(const struct process_struct *p)
+{
+    return p->is_signalled;
+}
+
+bool smpk_thread_awaits_signal(const struct process_struct *p)
+{
+    return p->block_q && p->wait_kind == WAIT_SIGNAL;
+}
+
+bool smpk_thread_awaits_handler(const struct process_struct *p)
+{
+    return p->block_q && (p->wait_kind == WAIT_SEMAPHORE || p->wait_kind == WAIT_HOST_CALL ||
+                          p->wait_kind == WAIT_HOST_FUTEX);
 }
 
 unsigned long smpk_thread_id(const struct process_struct *p)

@@ -31,19 +31,23 @@ enum process_state {
 };
 
 enum wait_kind {
+    WAIT_HOST_LOCK, /* nothing interrupts this one */
     WAIT_MUTEX,
     WAIT_READ_LOCK,
     WAIT_WRITE_LOCK,
     WAIT_BARRIER,
     WAIT_ONCE,
     WAIT_TIMER,
-    WAIT_HOST_LOCK,
+    WAIT_NOTICE,
+    WAIT_HOST_FUTEX,
     WAIT_SEMAPHORE, /* the cancellation points start here */
     WAIT_COND,
     WAIT_JOIN,
     WAIT_SEND,
     WAIT_RECEIVE,
     WAIT_SLEEP,
+    WAIT_SIGNAL,
+    WAIT_HOST_CALL,
 };
 
 enum {
@@ -51,7 +55,8 @@ enum {
     PRIORITY_OTHER = 0, /* all of SCHED_OTHER */
     PRIORITY_MIN = 1,   /* SCHED_FIFO and SCHED_RR */
     PRIORITY_MAX = 99,  /* of those that a program can ask for */
-    NO_PID = -1,        /* an idle task's */
+    PRIORITY_URGENT,
+    NO_PID = -1, /* an idle task's */
     NAME_SIZE = 16,
 };
 
@@ -85,8 +90,10 @@ struct process_struct {
     uint32_t affinity;
     int policy;
     int base_priority;
-    long slice_used; /* by smpk_hal_counter; less than zero if its last slice was cut short */
-    struct lock *owned;
+    long slice_used;       /* by smpk_hal_counter; less than zero if its last slice was cut short */
+    struct lock *owned[2]; /* the mutexes that it must know of: see lock.h */
+    bool is_urgent;
+    short nice;              /* only stored */
     bool was_masked;         /* as it entered the kernel */
     bool in_handler;         /* an interrupt handler is running on top of it */
     unsigned critical_depth; /* smpk_critical_enter calls not yet left */
@@ -116,6 +123,10 @@ struct process_struct {
     unsigned read_locks;
     size_t stack_size; /* as asked for */
     char name[NAME_SIZE];
+
+    /* Signals */
+    struct pending_signal *signals;
+    bool is_signalled; /* it is to look at those, and the process's, as soon as it runs */
 
     /* Accounting */
     struct run_time run_time;
@@ -151,6 +162,11 @@ static inline bool process_is_blocked(const struct process_struct *p)
     return p->state == PROC_WAIT || p->state == PROC_TIMED_WAIT || p->state == PROC_DELAY;
 }
 
+static inline bool wait_is_in_host(enum wait_kind kind)
+{
+    return kind == WAIT_HOST_LOCK || kind == WAIT_HOST_FUTEX || kind == WAIT_HOST_CALL;
+}
+
 static inline bool process_is_cancellable(const struct process_struct *p)
 {
     return !p->exit_holds && !p->cancel_disabled;
@@ -165,12 +181,8 @@ void smpk_ptable_clear(void (*destroy)(struct hal_context *));
 struct process_struct *smpk_process_alloc(int pid);
 void smpk_process_free(struct process_struct *p);
 
-/* These give NULL if there is no such process. */
-struct process_struct *smpk_process_at(int pid);
-struct process_struct *smpk_process_by_id(unsigned long id);
+/* NULL if there is no such process. */
 struct process_struct *smpk_process_by_handle(smpk_pthread_t handle);
-
-smpk_pthread_t smpk_process_handle(const struct process_struct *p);
 
 /* A value that marks the present run, and whether such a mark or an id is of an earlier one. */
 unsigned long smpk_run_mark(void);

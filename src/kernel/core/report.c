@@ -21,7 +21,11 @@ const char *smpk_wait_kind_name(enum wait_kind kind)
         [WAIT_BARRIER] = "barrier",
         [WAIT_ONCE] = "pthread_once",
         [WAIT_TIMER] = "timer",
+        [WAIT_NOTICE] = "mq_notify",
         [WAIT_HOST_LOCK] = "host lock",
+        [WAIT_HOST_FUTEX] = "host call",
+        [WAIT_HOST_CALL] = "host call",
+        [WAIT_SIGNAL] = "signal",
         [WAIT_SEMAPHORE] = "semaphore",
         [WAIT_COND] = "condition variable",
         [WAIT_JOIN] = "join",
@@ -109,7 +113,10 @@ static void print_wait(const struct process_struct *p)
         return;
     }
 
-    const char *name = smpk_hal_object_name(p->wait_alias ? p->wait_alias : p->block_q);
+    const char *name = wait_is_in_host(p->wait_kind) ? p->wait_data
+                       : p->wait_kind == WAIT_SIGNAL
+                           ? NULL
+                           : smpk_hal_object_name(p->wait_alias ? p->wait_alias : p->block_q);
     if (name) {
         smpk_hal_print(" ");
         smpk_hal_print(name);

@@ -141,18 +141,23 @@ static void dequeue(struct process_struct *p)
         release_claim(p->aimed_at);
 }
 
-static void check_for_deadlock(void)
+static bool is_all_idle(void)
 {
-    /* Devices come first: a line claimed after this shows below, as a critical section. */
-    if (smpk_timeout_earliest() || smpk_hal_irq_possible())
-        return;
     for_each_cpu (cpu) {
         const struct process_struct *running = current_process[cpu->id];
 
         if (!process_is_idle(running) || running->critical_depth || cpu->reschedule)
-            return;
+            return false;
     }
-    smpk_report_deadlock("no thread can ever run again");
+    return true;
+}
+
+/* A line that is claimed while the port is asked shows in the second look, as a critical section.
+ */
+static void check_for_deadlock(void)
+{
+    if (!smpk_timeout_earliest() && is_all_idle() && !smpk_hal_may_wake() && is_all_idle())
+        smpk_report_deadlock("no thread can ever run again");
 }
 
 /*
@@ -164,6 +169,9 @@ static bool leave_to_its_cpu(const struct process_struct *p, const struct proces
 {
     struct cpu *other = p->aimed_at;
 
+    /* An equal that has a CPU coming is not what `self` is making way for. */
+    if (self->state == PROC_RUN)
+        return other && p->priority == self->priority;
     if (!other || self->state != PROC_READY || !(self->affinity & self->cpu->bit) ||
         (self->affinity & other->bit) || (other->waited_for_by & self->cpu->bit))
         return false;
@@ -329,6 +337,8 @@ int smpk_kernel_leave(struct process_struct *self, int result)
     KERNEL_ASSERT(self == process_self() && (!self->cpu || self->state == PROC_RUN));
     if (may_switch && self->cpu->reschedule)
         smpk_schedule(self, self->cpu->reschedule);
+    if (may_switch && self->is_signalled)
+        smpk_hooks.signalled(self);
 
     bool must_exit = may_switch && (result == ECANCELED || smpk_thread_must_exit(self));
 

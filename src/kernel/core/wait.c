@@ -7,10 +7,10 @@ static int64_t calendar_adjustment; /* what clock_settime has added to the port'
 
 static bool is_cancelled(const struct process_struct *p, enum wait_kind kind)
 {
-    if (p->killed)
-        return !p->exit_holds;
-    return p->cancel_pending && process_is_cancellable(p) &&
-           (p->cancel_async || kind >= WAIT_SEMAPHORE);
+    if (p->exit_holds || kind == WAIT_HOST_LOCK)
+        return false;
+    return p->killed || (p->cancel_pending && (p->cancel_async || kind >= WAIT_SEMAPHORE) &&
+                         !p->cancel_disabled);
 }
 
 static void time_out(struct timeout *timeout)
@@ -29,6 +29,12 @@ static void join_queue(struct process_struct *p)
 {
     p->group = p->wait_kind == WAIT_WRITE_LOCK ? (uint32_t)(p->priority - PRIORITY_OTHER) : 0;
     smpk_queue_add(p->block_q, p);
+}
+
+/* A port has its call to the host to call off, before a handler may run. */
+static int interrupted(struct process_struct *self)
+{
+    return wait_is_in_host(self->wait_kind) ? EINTR : smpk_hooks.signalled(self);
 }
 
 int smpk_wait(struct process_struct *self, struct queue *queue, enum wait_kind kind,
@@ -56,8 +62,11 @@ int smpk_wait_in_turn(struct process_struct *self, struct queue *queue, enum wai
     if (is_cancelled(self, kind))
         return ECANCELED;
 
-    self->state = !queue ? PROC_DELAY : until == NEVER ? PROC_WAIT : PROC_TIMED_WAIT;
     self->wait_kind = kind;
+    if (self->is_signalled && kind != WAIT_HOST_LOCK)
+        return interrupted(self);
+
+    self->state = !queue ? PROC_DELAY : until == NEVER ? PROC_WAIT : PROC_TIMED_WAIT;
     self->child_pid_floor = 0;
     if (until != NEVER) {
         self->timeout_is_calendar = deadline->is_calendar;
@@ -73,7 +82,7 @@ int smpk_wait_in_turn(struct process_struct *self, struct queue *queue, enum wai
         smpk_lock_waiter_joined(self);
 
     smpk_schedule(self, SWITCH_BLOCKED);
-    return self->wait_result;
+    return self->wait_result == EINTR ? interrupted(self) : self->wait_result;
 }
 
 static void tell_rwlock(const struct process_struct *waiter, struct queue *queue)

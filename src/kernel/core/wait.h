@@ -27,7 +27,8 @@ struct deadline {
 /*
  * Blocks on `queue`, or sleeps if that is NULL, until `deadline`, or for ever if that is NULL.
  * Returns the waker's result, ETIMEDOUT, ECANCELED, or EINVAL for a bad deadline. The queue is not
- * touched after the wake-up, so the waker may free it at once.
+ * touched after the wake-up, so the waker may free it at once. A signal takes the caller off the
+ * queue to run its handler, and the result is then EINTR or WAIT_AGAIN.
  */
 int smpk_wait(struct process_struct *self, struct queue *queue, enum wait_kind kind,
               const struct deadline *deadline);

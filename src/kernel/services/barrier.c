@@ -8,7 +8,7 @@ struct OVERLAY barrier {
     struct queue waiters;
     uint32_t magic;
     unsigned count;
-    unsigned arrived; /* never less than the waiters, some of whom may have been cancelled */
+    unsigned arrived; /* never less than the waiters, some of whom may have left */
 };
 FITS(struct barrier, smpk_pthread_barrier_t);
 
@@ -41,18 +41,23 @@ int smpk_pthread_barrier_destroy(smpk_pthread_barrier_t *public_barrier)
     return smpk_kernel_leave(self, 0);
 }
 
-int smpk_pthread_barrier_wait(smpk_pthread_barrier_t *public_barrier)
+static int arrive(struct process_struct *self, struct barrier *barrier)
 {
-    struct process_struct *self = kernel_enter();
-    struct barrier *barrier = valid(public_barrier);
-
-    if (!barrier)
-        return smpk_kernel_leave(self, EINVAL);
     if (barrier->arrived + 1 == barrier->count)
         barrier->arrived = smpk_count_waiters(&barrier->waiters);
     if (++barrier->arrived < barrier->count)
-        return smpk_kernel_leave(self, smpk_wait(self, &barrier->waiters, WAIT_BARRIER, NULL));
+        return smpk_wait(self, &barrier->waiters, WAIT_BARRIER, NULL);
     barrier->arrived = 0;
     smpk_wake_all(&barrier->waiters, 0);
-    return smpk_kernel_leave(self, SMPK_PTHREAD_BARRIER_SERIAL_THREAD);
+    return SMPK_PTHREAD_BARRIER_SERIAL_THREAD;
+}
+
+int smpk_pthread_barrier_wait(smpk_pthread_barrier_t *barrier)
+{
+    struct process_struct *self = kernel_enter();
+    int result = WAIT_AGAIN;
+
+    while (result == WAIT_AGAIN)
+        result = valid(barrier) ? arrive(self, valid(barrier)) : EINVAL;
+    return smpk_kernel_leave(self, result);
 }

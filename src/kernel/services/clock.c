@@ -2,6 +2,7 @@
 #include "clock.h"
 
 #include "kernel/core/run_time.h"
+#include "thread.h"
 
 #include <sys/time.h>
 
@@ -125,7 +126,7 @@ int smpk_pthread_getcpuclockid(smpk_pthread_t thread, smpk_clockid_t *clock_id)
 
 int smpk_clock_getcpuclockid(int pid, smpk_clockid_t *clock_id)
 {
-    if (pid != 0 && !smpk_hal_is_own_pid(pid))
+    if (!smpk_handle_of_pid(pid))
         return ESRCH;
     if (!clock_id)
         return EINVAL;
@@ -166,35 +167,51 @@ clock_t smpk_clock(void)
     return (clock_t)(read_clock(CLOCK_PROCESS_CPUTIME_ID) / (NS_PER_SECOND / CLOCKS_PER_SEC));
 }
 
-void smpk_sleep_until(const struct deadline *deadline)
+int smpk_sleep_until(const struct deadline *deadline)
 {
     cancellation_point();
 
     struct process_struct *self = kernel_lock();
-    if (self->cpu) {
-        smpk_kernel_leave(self, smpk_wait(self, NULL, WAIT_SLEEP, deadline));
-    } else {
+    int error = WAIT_AGAIN;
+
+    if (!self->cpu) {
         int64_t until = smpk_deadline_ns(deadline);
 
         smpk_kernel_leave(self, 0);
         smpk_hal_sleep(until);
+        return 0;
     }
+    while (error == WAIT_AGAIN)
+        error = smpk_wait(self, NULL, WAIT_SLEEP, deadline);
+    return smpk_kernel_leave(self, error) == EINTR ? EINTR : 0;
 }
 
-/* No signal ever ends a sleep early, so `remaining` is never written. */
+/* `remaining`, which may be NULL, is written if a signal ends the sleep. */
+static int sleep_for(int64_t ns, struct timespec *remaining)
+{
+    struct deadline deadline = smpk_deadline_after(ns);
+    int error = smpk_sleep_until(&deadline);
+
+    if (error && remaining) {
+        int64_t left = deadline.ns - smpk_hal_now();
+
+        *remaining = smpk_timespec_of(left > 0 ? left : 0);
+    }
+    return error;
+}
+
 int smpk_clock_nanosleep(smpk_clockid_t clock_id, int flags, const struct timespec *when,
                          struct timespec *remaining)
 {
-    (void)remaining;
     if (!is_wait_clock(plain_clock(clock_id)))
         return clock_id == CLOCK_THREAD_CPUTIME_ID || read_clock(clock_id) < 0 ? EINVAL : ENOTSUP;
     if (!is_valid_timespec(when) || when->tv_sec < 0)
         return when ? EINVAL : EFAULT;
+    if (!(flags & TIMER_ABSTIME))
+        return sleep_for(smpk_ns_of(when), remaining);
 
-    struct deadline deadline = flags & TIMER_ABSTIME ? smpk_deadline(plain_clock(clock_id), when)
-                                                     : smpk_deadline_after(smpk_ns_of(when));
-    smpk_sleep_until(&deadline);
-    return 0;
+    struct deadline deadline = smpk_deadline(plain_clock(clock_id), when);
+    return smpk_sleep_until(&deadline);
 }
 
 int smpk_nanosleep(const struct timespec *duration, struct timespec *remaining)
@@ -206,14 +223,13 @@ int smpk_usleep(unsigned microseconds)
 {
     struct deadline deadline = smpk_deadline_after((int64_t)microseconds * 1000);
 
-    smpk_sleep_until(&deadline);
-    return 0;
+    return errno_result(smpk_sleep_until(&deadline));
 }
 
 unsigned smpk_sleep(unsigned seconds)
 {
-    struct deadline deadline = smpk_deadline_after((int64_t)seconds * NS_PER_SECOND);
+    struct timespec remaining = {0};
 
-    smpk_sleep_until(&deadline);
-    return 0;
+    sleep_for((int64_t)seconds * NS_PER_SECOND, &remaining);
+    return (unsigned)remaining.tv_sec;
 }

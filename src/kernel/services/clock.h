@@ -18,7 +18,7 @@ static inline bool is_valid_timespec(const struct timespec *time)
 struct deadline smpk_deadline(smpk_clockid_t clock_id, const struct timespec *until);
 struct deadline smpk_deadline_after(int64_t ns);
 
-/* Unlocked. Sleeps, as a cancellation point. */
-void smpk_sleep_until(const struct deadline *deadline);
+/* Unlocked. Sleeps, as a cancellation point. Returns 0 or EINTR. */
+int smpk_sleep_until(const struct deadline *deadline);
 
 #endif

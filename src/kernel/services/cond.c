@@ -9,6 +9,10 @@ struct OVERLAY cond {
 };
 FITS(struct cond, smpk_pthread_cond_t);
 
+/* Of all condition variables: one that a waiter has left to run a handler may be freed meanwhile.
+ */
+static unsigned long signals_given;
+
 static struct cond *valid(smpk_pthread_cond_t *public_cond)
 {
     struct cond *cond = (struct cond *)public_cond;
@@ -54,7 +58,14 @@ static int wait_on(smpk_pthread_cond_t *public_cond, smpk_pthread_mutex_t *publi
         return smpk_kernel_leave(self, error);
 
     /* Signalled first, it returns 0 and keeps a cancellation pending: no signal is swallowed. */
-    int result = smpk_wait(self, &cond->waiters, WAIT_COND, deadline);
+    unsigned long signals_seen;
+    int result;
+    do {
+        signals_seen = signals_given;
+        result = smpk_wait(self, &cond->waiters, WAIT_COND, deadline);
+    } while (result == WAIT_AGAIN && signals_seen == signals_given);
+    if (result == WAIT_AGAIN)
+        result = 0;
 
     error = smpk_mutex_retake(self, mutex, depth);
     return smpk_kernel_leave(self, error ? error : result);
@@ -89,6 +100,7 @@ int smpk_pthread_cond_signal(smpk_pthread_cond_t *public_cond)
     struct process_struct *self = kernel_enter();
     struct cond *cond = valid(public_cond);
 
+    signals_given++;
     if (cond && first_waiter(&cond->waiters))
         smpk_wake(cond->waiters.first, 0);
     return smpk_kernel_leave(self, cond ? 0 : EINVAL);
@@ -100,6 +112,7 @@ int smpk_pthread_cond_broadcast(smpk_pthread_cond_t *public_cond)
     struct process_struct *self = kernel_enter();
     struct cond *cond = valid(public_cond);
 
+    signals_given++;
     if (cond)
         smpk_wake_all(&cond->waiters, 0);
     return smpk_kernel_leave(self, cond ? 0 : EINVAL);

@@ -7,7 +7,7 @@
 
 #include "kernel/hal.h"
 
-enum { INDEX_BUCKETS = MAX_PROCS < 1024 ? 8 : 1024 };
+enum { INDEX_BUCKETS = MAX_PROCS < 1024 ? 8 : 4096 };
 
 struct index_node {
     struct index_node *child[2];

@@ -1,7 +1,7 @@
 /* POSIX message queues: names and descriptors over mailboxes. */
+#include "mqueue.h"
+
 #include "clock.h"
-#include "mailbox.h"
-#include "names.h"
 #include "shutdown.h"
 
 #include <fcntl.h>
@@ -13,10 +13,7 @@ enum {
     FIRST_DESCRIPTOR = 0x10000, /* far from any file's, so that a mix-up is an error */
 };
 
-struct mqueue {
-    struct named named;
-    struct mailbox box;
-};
+static const struct deadline deadline_past = {.ns = INT64_MIN};
 
 static struct descriptor {
     struct mqueue *queue; /* NULL until mq_open is done */
@@ -27,9 +24,12 @@ static struct descriptor {
 
 void smpk_descriptors_clear(void)
 {
-    for (int i = 0; i < MAX_DESCRIPTORS; i++)
+    for (int i = 0; i < MAX_DESCRIPTORS; i++) {
+        if (descriptors[i].queue)
+            descriptors[i].queue->notice = NULL;
         if (descriptors[i].opened_in_run)
             descriptors[i] = (struct descriptor){0};
+    }
 }
 
 static struct descriptor *descriptor_of(smpk_mqd_t mq)
@@ -37,6 +37,11 @@ static struct descriptor *descriptor_of(smpk_mqd_t mq)
     unsigned index = (unsigned)mq - FIRST_DESCRIPTOR;
 
     return index < MAX_DESCRIPTORS && descriptors[index].queue ? &descriptors[index] : NULL;
+}
+
+struct mqueue *smpk_mqueue_of(smpk_mqd_t mq)
+{
+    return descriptor_of(mq) ? descriptor_of(mq)->queue : NULL;
 }
 
 static int make(const char *name, void *how, struct named **made)
@@ -115,6 +120,9 @@ int smpk_mq_close(smpk_mqd_t mq)
 
     struct mqueue *queue = descriptor->queue;
     *descriptor = (struct descriptor){0};
+    if (queue->notice && queue->notice->asker == mq)
+        end_notice(queue, false);
+
     /* Nobody could end these waits after the last close. */
     if (queue->named.opens == 1)
         smpk_mailbox_release(&queue->box, EBADF);
@@ -156,33 +164,45 @@ int smpk_mq_getattr(smpk_mqd_t mq, struct mq_attr *attr)
     return smpk_mq_setattr(mq, NULL, attr);
 }
 
-static int transfer(smpk_mqd_t mq, bool sending, struct message *message,
-                    const struct timespec *until)
+static int transfer_locked(struct process_struct *self, const struct descriptor *descriptor,
+                           bool sending, struct message *message, const struct deadline *deadline)
 {
-    struct deadline timed = until ? smpk_deadline(CLOCK_REALTIME, until) : DEADLINE_PAST;
-    struct process_struct *self = kernel_lock();
-    const struct descriptor *descriptor = descriptor_of(mq);
-
     if (!descriptor || (descriptor->flags & O_ACCMODE) == (sending ? O_RDONLY : O_WRONLY))
-        return smpk_kernel_leave(self, EBADF);
+        return EBADF;
 
-    struct mailbox *box = &descriptor->queue->box;
+    struct mqueue *queue = descriptor->queue;
+    struct mailbox *box = &queue->box;
     if (sending ? message->size > box->message_size : message->size < box->message_size)
-        return smpk_kernel_leave(self, EMSGSIZE);
+        return EMSGSIZE;
     if (!message->data && message->size)
-        return smpk_kernel_leave(self, EFAULT);
+        return EFAULT;
 
     bool nonblocking = descriptor->flags & O_NONBLOCK;
-    const struct deadline *deadline = nonblocking ? &DEADLINE_PAST : until ? &timed : NULL;
+    if (nonblocking)
+        deadline = &deadline_past;
 
     /* Even with a message there: this mistake should not wait for a rare schedule to show. */
     if (self->in_handler && !sending && !nonblocking)
         smpk_check_may_block(self, WAIT_RECEIVE);
+    if (queue->notice && sending && !box->count && !first_waiter(&box->receivers))
+        end_notice(queue, true);
 
     int error = sending ? smpk_mailbox_send(self, box, message, deadline)
                         : smpk_mailbox_receive(self, box, message, deadline);
+    return nonblocking && error == ETIMEDOUT ? EAGAIN : error;
+}
 
-    return smpk_kernel_leave(self, nonblocking && error == ETIMEDOUT ? EAGAIN : error);
+static int transfer(smpk_mqd_t mq, bool sending, struct message *message,
+                    const struct timespec *until)
+{
+    struct deadline deadline = until ? smpk_deadline(CLOCK_REALTIME, until) : deadline_past;
+    struct process_struct *self = kernel_lock();
+    int error = WAIT_AGAIN;
+
+    while (error == WAIT_AGAIN)
+        error =
+            transfer_locked(self, descriptor_of(mq), sending, message, until ? &deadline : NULL);
+    return smpk_kernel_leave(self, error);
 }
 
 int smpk_mq_timedsend(smpk_mqd_t mq, const char *data, size_t size, unsigned priority,

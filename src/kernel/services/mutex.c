@@ -1,8 +1,8 @@
 /*
  * Mutexes. A plain one is taken and released with a compare-and-swap alone, and its unlock wakes a
  * waiter to compete again: handing it over would queue every user behind a thread that is not yet
- * running. But a real-time waiter is handed it, unless the releaser is more urgent. One with a
- * priority protocol is always handled locked, and is always handed over.
+ * running. But a real-time waiter is handed it, unless the releaser is more urgent. One that is
+ * robust or has a priority protocol is always handled locked, and is always handed over.
  */
 #include "mutex.h"
 
@@ -21,7 +21,7 @@ static bool is_valid(const struct mutex *mutex)
 
 static bool is_plain(const struct mutex *mutex)
 {
-    return mutex->protocol == SMPK_PTHREAD_PRIO_NONE;
+    return mutex->protocol == SMPK_PTHREAD_PRIO_NONE && !mutex->robustness;
 }
 
 /* The id in a lock word, or 0. An owner from an earlier run owns nothing. */
@@ -48,8 +48,12 @@ static bool take(struct mutex *mutex, unsigned long word, struct process_struct 
 /* Returns false if another thread unlocked it meanwhile, which a normal mutex allows. */
 static bool release_locked(struct process_struct *self, struct mutex *mutex, unsigned long word)
 {
-    struct process_struct *waiter = first_waiter(&mutex->lock.waiters);
+    if (mutex->robustness == INCONSISTENT) {
+        mutex->robustness = UNRECOVERABLE;
+        smpk_wake_all(&mutex->lock.waiters, ENOTRECOVERABLE);
+    }
 
+    struct process_struct *waiter = first_waiter(&mutex->lock.waiters);
     if (!is_plain(mutex))
         smpk_lock_disown(self, &mutex->lock);
     if (waiter && (!is_plain(mutex) ||
@@ -79,6 +83,24 @@ static void pass_on(struct process_struct *self, struct mutex *mutex)
         smpk_wake(mutex->lock.waiters.first, WAIT_AGAIN);
 }
 
+/* What its new owner is told. */
+static int state_found(struct mutex *mutex)
+{
+    if (mutex->robustness != ABANDONED)
+        return 0;
+    mutex->robustness = INCONSISTENT;
+    return EOWNERDEAD;
+}
+
+static void give_up_mutexes(struct process_struct *self)
+{
+    for (struct mutex *mutex; (mutex = (struct mutex *)self->owned[OWNED_ROBUST]);) {
+        mutex->robustness = ABANDONED;
+        mutex->depth = 0;
+        release_locked(self, mutex, smpk_hal_load(&mutex->lock.word));
+    }
+}
+
 static int acquire_locked(struct process_struct *self, struct mutex *mutex,
                           const struct deadline *deadline)
 {
@@ -87,9 +109,11 @@ static int acquire_locked(struct process_struct *self, struct mutex *mutex,
     for (;;) {
         unsigned long word = smpk_hal_load(&mutex->lock.word);
 
+        if (mutex->robustness == UNRECOVERABLE)
+            return ENOTRECOVERABLE;
         if (!owner_in(word)) {
             if (take(mutex, word, self))
-                return 0;
+                return state_found(mutex);
         } else if (smpk_hal_cas(&mutex->lock.word, word, word | LOCK_CONTENDED)) {
             self->ticket = ticket;
 
@@ -103,7 +127,7 @@ static int acquire_locked(struct process_struct *self, struct mutex *mutex,
                 return ECANCELED;
             }
             if (!error)
-                return 0;
+                return state_found(mutex);
         }
     }
 }
@@ -138,7 +162,7 @@ int smpk_mutex_retake(struct process_struct *self, struct mutex *mutex, unsigned
     self->cancel_disabled = true;
     int error = acquire_locked(self, mutex, NULL);
     self->cancel_disabled = was_disabled;
-    if (!error)
+    if (!error || error == EOWNERDEAD)
         mutex->depth = depth;
     return error;
 }
@@ -262,9 +286,25 @@ int smpk_pthread_mutex_init(smpk_pthread_mutex_t *mutex, const smpk_pthread_mute
 
     if (!mutex || !smpk_sync_attr_read(attr, &settings))
         return EINVAL;
-    *(struct mutex *)mutex = (struct mutex){
-        .type = settings.type, .protocol = settings.protocol, .ceiling = settings.ceiling};
+    *(struct mutex *)mutex =
+        (struct mutex){.type = settings.type,
+                       .protocol = settings.protocol,
+                       .ceiling = settings.ceiling,
+                       .robustness = settings.robust ? CONSISTENT : NOT_ROBUST};
+    if (settings.robust)
+        smpk_hooks.give_up_mutexes = give_up_mutexes;
     return 0;
+}
+
+int smpk_pthread_mutex_consistent(smpk_pthread_mutex_t *public_mutex)
+{
+    struct mutex *mutex = (struct mutex *)public_mutex;
+    struct process_struct *self = kernel_enter();
+
+    if (!is_valid(mutex) || mutex->robustness != INCONSISTENT)
+        return smpk_kernel_leave(self, EINVAL);
+    mutex->robustness = CONSISTENT;
+    return smpk_kernel_leave(self, 0);
 }
 
 int smpk_pthread_mutex_destroy(smpk_pthread_mutex_t *public_mutex)
@@ -307,7 +347,7 @@ int smpk_pthread_mutex_setprioceiling(smpk_pthread_mutex_t *public_mutex, int ce
         return smpk_kernel_leave(self, error);
     if (old_ceiling)
         *old_ceiling = mutex->ceiling;
-    mutex->ceiling = ceiling;
+    mutex->ceiling = (short)ceiling;
     if (!was_mine)
         release_locked(self, mutex, smpk_hal_load(&mutex->lock.word));
     else if (self->id)

@@ -26,10 +26,11 @@ static bool claim(smpk_pthread_once_t *once)
     struct process_struct *self = kernel_lock();
     int error = 0;
 
-    while (!error && *once > DONE && !smpk_id_is_stale(*once))
+    while (error != ECANCELED && *once > DONE && !smpk_id_is_stale(*once))
         error = smpk_wait(self, &waiters, WAIT_ONCE, NULL);
 
-    bool claimed = !error && *once != DONE && smpk_hal_cas(once, *once, process_id(self));
+    bool claimed =
+        error != ECANCELED && *once != DONE && smpk_hal_cas(once, *once, process_id(self));
     smpk_kernel_leave(self, error);
     return claimed;
 }

@@ -32,7 +32,7 @@ void smpk_thread_set_policy(struct process_struct *p, int policy, int priority)
     smpk_priority_update(p);
 
     /* POSIX: the owner of a mutex with a priority protocol keeps its place. */
-    if (!p->owned)
+    if (!p->owned[OWNED_WITH_PROTOCOL] && !p->owned[OWNED_ROBUST])
         smpk_sched_send_back(p);
 }
 
@@ -101,23 +101,32 @@ int smpk_pthread_getaffinity_np(smpk_pthread_t thread, size_t size, void *set)
     return smpk_kernel_leave(self, p ? smpk_mask_to_set(p->affinity, set, size) : ESRCH);
 }
 
-/* There is one process, and as on Linux the sched_ calls act on one thread: the caller. */
-static smpk_pthread_t handle_of_pid(pid_t pid)
+/* There is one process, and as on Linux the sched_ calls act on one thread. */
+smpk_pthread_t smpk_handle_of_pid(pid_t pid)
 {
-    return pid == 0 || smpk_hal_is_own_pid(pid) ? smpk_pthread_self() : 0;
+    if (pid == 0)
+        return smpk_pthread_self();
+
+    struct process_struct *self = kernel_lock();
+    const struct process_struct *p = smpk_hal_thread_of(pid);
+    smpk_pthread_t handle = p ? smpk_process_handle(p) : 0;
+
+    smpk_kernel_leave(self, 0);
+    return handle;
 }
 
 int smpk_sched_setscheduler(pid_t pid, int policy, const struct sched_param *param)
 {
-    return errno_result(pid < 0 ? EINVAL
-                                : smpk_pthread_setschedparam(handle_of_pid(pid), policy, param));
+    return errno_result(
+        pid < 0 ? EINVAL : smpk_pthread_setschedparam(smpk_handle_of_pid(pid), policy, param));
 }
 
 int smpk_sched_getscheduler(pid_t pid)
 {
     struct sched_param param;
     int policy = 0;
-    int error = pid < 0 ? EINVAL : smpk_pthread_getschedparam(handle_of_pid(pid), &policy, &param);
+    int error =
+        pid < 0 ? EINVAL : smpk_pthread_getschedparam(smpk_handle_of_pid(pid), &policy, &param);
 
     return error ? errno_result(error) : policy;
 }
@@ -125,32 +134,33 @@ int smpk_sched_getscheduler(pid_t pid)
 int smpk_sched_setparam(pid_t pid, const struct sched_param *param)
 {
     kernel_checkpoint();
-    return errno_result(pid < 0 ? EINVAL : set_parameters(handle_of_pid(pid), SAME_POLICY, param));
+    return errno_result(pid < 0 ? EINVAL
+                                : set_parameters(smpk_handle_of_pid(pid), SAME_POLICY, param));
 }
 
 int smpk_sched_getparam(pid_t pid, struct sched_param *param)
 {
     int policy;
 
-    return errno_result(pid < 0 ? EINVAL
-                                : smpk_pthread_getschedparam(handle_of_pid(pid), &policy, param));
+    return errno_result(
+        pid < 0 ? EINVAL : smpk_pthread_getschedparam(smpk_handle_of_pid(pid), &policy, param));
 }
 
 int smpk_sched_setaffinity(pid_t pid, size_t size, const void *set)
 {
-    return errno_result(smpk_pthread_setaffinity_np(handle_of_pid(pid), size, set));
+    return errno_result(smpk_pthread_setaffinity_np(smpk_handle_of_pid(pid), size, set));
 }
 
 int smpk_sched_getaffinity(pid_t pid, size_t size, void *set)
 {
-    return errno_result(smpk_pthread_getaffinity_np(handle_of_pid(pid), size, set));
+    return errno_result(smpk_pthread_getaffinity_np(smpk_handle_of_pid(pid), size, set));
 }
 
 int smpk_sched_rr_get_interval(pid_t pid, struct timespec *interval)
 {
     if (pid < 0 || !interval)
         return errno_result(EINVAL);
-    if (!handle_of_pid(pid))
+    if (!smpk_handle_of_pid(pid))
         return errno_result(ESRCH);
     *interval = smpk_timespec_of(smpk_tick_ns());
     return 0;

@@ -158,9 +158,14 @@ static int acquire(struct process_struct *self, struct rwlock *rwlock, bool writ
 static int lock(smpk_pthread_rwlock_t *public_rwlock, bool writing, const struct deadline *deadline)
 {
     struct process_struct *self = kernel_lock();
-    struct rwlock *rwlock = valid(public_rwlock);
+    int error = WAIT_AGAIN;
 
-    return smpk_kernel_leave(self, rwlock ? acquire(self, rwlock, writing, deadline) : EINVAL);
+    while (error == WAIT_AGAIN) {
+        struct rwlock *rwlock = valid(public_rwlock);
+
+        error = rwlock ? acquire(self, rwlock, writing, deadline) : EINVAL;
+    }
+    return smpk_kernel_leave(self, error);
 }
 
 static int try_lock(smpk_pthread_rwlock_t *rwlock, bool writing)

@@ -34,18 +34,20 @@ int smpk_sem_destroy(smpk_sem_t *public_sem)
 static int take_unit(smpk_sem_t *public_sem, const struct deadline *deadline, bool only_trying)
 {
     struct process_struct *self = kernel_lock();
-    struct semaphore *sem = valid(public_sem);
-    int error = 0;
+    struct semaphore *sem = (struct semaphore *)public_sem;
+    int error;
 
     /* Even with a unit there: this mistake should not wait for a rare schedule to show. */
     if (self->in_handler && !only_trying)
         smpk_check_may_block(self, WAIT_SEMAPHORE);
-    if (!sem)
-        error = EINVAL;
-    else if (sem->value > 0)
-        sem->value--;
-    else
-        error = smpk_wait(self, &sem->waiters, WAIT_SEMAPHORE, deadline);
+    do {
+        if (!valid(public_sem))
+            return smpk_kernel_leave(self, EINVAL);
+        if (sem->value > 0) {
+            sem->value--;
+            return smpk_kernel_leave(self, 0);
+        }
+    } while ((error = smpk_wait(self, &sem->waiters, WAIT_SEMAPHORE, deadline)) == WAIT_AGAIN);
     return smpk_kernel_leave(self, error);
 }
 

@@ -9,6 +9,8 @@ void smpk_kernel_shutdown(void (*destroy)(struct hal_context *))
     smpk_descriptors_clear();
     smpk_names_clear();
     smpk_timers_clear();
+    smpk_alarm_clear();
+    smpk_signals_clear();
     smpk_irq_clear();
     smpk_threads_clear();
     smpk_timeouts_clear();

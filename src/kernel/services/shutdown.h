@@ -5,6 +5,8 @@
 void smpk_descriptors_clear(void);
 void smpk_names_clear(void);
 void smpk_timers_clear(void);
+void smpk_alarm_clear(void);
+void smpk_signals_clear(void);
 void smpk_threads_clear(void);
 
 #endif

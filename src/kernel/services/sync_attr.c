@@ -85,6 +85,18 @@ int smpk_pthread_mutexattr_getprioceiling(const smpk_pthread_mutexattr_t *attr, 
     return ASSIGN_IF(attr, ceiling, *ceiling = FIELDS(attr)->ceiling);
 }
 
+int smpk_pthread_mutexattr_setrobust(smpk_pthread_mutexattr_t *attr, int robust)
+{
+    return ASSIGN_IF(attr,
+                     robust == SMPK_PTHREAD_MUTEX_STALLED || robust == SMPK_PTHREAD_MUTEX_ROBUST,
+                     FIELDS(attr)->robust = robust);
+}
+
+int smpk_pthread_mutexattr_getrobust(const smpk_pthread_mutexattr_t *attr, int *robust)
+{
+    return ASSIGN_IF(attr, robust, *robust = FIELDS(attr)->robust);
+}
+
 int smpk_pthread_rwlockattr_setkind_np(smpk_pthread_rwlockattr_t *attr, int kind)
 {
     return ASSIGN_IF(attr, kind >= 0 && kind <= SMPK_PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP,

@@ -11,6 +11,7 @@ struct OVERLAY sync_attr {
     unsigned char protocol : 2;
     unsigned char pshared : 1; /* kept for the caller: there is only one process */
     unsigned char monotonic : 1;
+    unsigned char robust : 1;
 };
 FITS(struct sync_attr, smpk_pthread_mutexattr_t);
 

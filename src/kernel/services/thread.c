@@ -2,10 +2,13 @@
 #include "thread.h"
 
 #include "clock.h"
+#include "kernel/core/lock.h"
 #include "kernel/core/report.h"
 #include "shutdown.h"
 
 void (*smpk_key_exit_hook)(struct process_struct *self);
+
+struct thread_attr smpk_default_attr = THREAD_ATTR_INITIALIZER;
 
 static unsigned live_threads; /* daemons aside */
 
@@ -57,6 +60,7 @@ static void inherit_or_set(struct process_struct *p, const struct process_struct
         p->base_priority = creator->base_priority;
     }
     p->priority = p->base_priority;
+    p->nice = creator->nice;
     p->affinity = attr->affinity ? attr->affinity : creator->id ? creator->affinity : UINT32_MAX;
     p->affinity &= smpk_cpu_mask();
 }
@@ -112,11 +116,22 @@ int smpk_thread_spawn(const struct thread_attr *attr, const char *name, void *(*
     return smpk_thread_spawn_then(attr, name, entry, arg, give_handle, handle);
 }
 
+int smpk_thread_spawn_daemon(const struct sigevent *event, const char *name, void *(*entry)(void *),
+                             void *arg, smpk_pthread_t *handle)
+{
+    const struct thread_attr *given = (const struct thread_attr *)event->sigev_notify_attributes;
+    struct thread_attr attr = given ? *given : smpk_default_attr;
+
+    attr.detached = attr.is_daemon = true;
+    return event->sigev_notify_function ? smpk_thread_spawn(&attr, name, entry, arg, handle)
+                                        : EINVAL;
+}
+
 void smpk_check_is_thread(const char *misuse)
 {
     const struct process_struct *self = process_self();
 
-    if (!self->id || self->in_handler)
+    if (!self->id || !self->cpu || self->in_handler)
         smpk_report_failure(kernel_lock(), misuse);
 }
 
@@ -127,7 +142,7 @@ int smpk_pthread_create(smpk_pthread_t *thread, const smpk_pthread_attr_t *attr,
     smpk_check_is_thread("misuse: pthread_create outside a run, or in an interrupt handler");
     if (!thread)
         return EINVAL;
-    return smpk_thread_spawn(attr ? (const struct thread_attr *)attr : &THREAD_ATTR_DEFAULT, NULL,
+    return smpk_thread_spawn(attr ? (const struct thread_attr *)attr : &smpk_default_attr, NULL,
                              entry, arg, thread);
 }
 
@@ -151,6 +166,13 @@ static void give_result(struct process_struct *dead, void **result)
     smpk_process_free(dead);
 }
 
+void smpk_thread_give_up_mutexes(struct process_struct *self)
+{
+    self->owned[OWNED_WITH_PROTOCOL] = NULL; /* they may have been on its stack */
+    if (self->owned[OWNED_ROBUST])
+        smpk_hooks.give_up_mutexes(self);
+}
+
 void smpk_pthread_exit(void *result)
 {
     struct process_struct *self = process_self();
@@ -168,9 +190,11 @@ void smpk_pthread_exit(void *result)
     kernel_enter();
     if (self->critical_depth)
         smpk_report_failure(self, "misuse: a thread ended inside a critical section");
+    smpk_thread_give_up_mutexes(self);
     self->state = PROC_DEAD;
     self->result = result;
-    self->owned = NULL; /* mutexes left locked may have been on its stack */
+    if (smpk_hooks.give_up_signals)
+        smpk_hooks.give_up_signals(self);
     /* The last stays counted, since a port may have it run exit handlers that start others. */
     if (!self->is_daemon && live_threads == 1)
         smpk_hal_halt(SMPK_OK, 0);
@@ -214,9 +238,9 @@ static int join(smpk_pthread_t thread, void **result, const struct deadline *dea
 {
     struct process_struct *self = kernel_lock();
     struct process_struct *target;
-    int error = find_joinable(thread, &target);
+    int error = WAIT_AGAIN;
 
-    if (!error)
+    while (error == WAIT_AGAIN && !(error = find_joinable(thread, &target)))
         error = smpk_thread_join(self, target, result, deadline);
     return smpk_kernel_leave(self, error);
 }

@@ -19,11 +19,14 @@ struct OVERLAY thread_attr {
 FITS(struct thread_attr, smpk_pthread_attr_t);
 
 #define THREAD_ATTR_MAGIC 0x41545452u
-#define THREAD_ATTR_DEFAULT                                 \
-    ((struct thread_attr){.stack_size = DEFAULT_STACK_SIZE, \
-                          .guard_size = 4096,               \
-                          .magic = THREAD_ATTR_MAGIC,       \
-                          .policy = SCHED_OTHER})
+/* clang-format off */
+#define THREAD_ATTR_INITIALIZER \
+    {.stack_size = DEFAULT_STACK_SIZE, .guard_size = 4096, .magic = THREAD_ATTR_MAGIC}
+/* clang-format on */
+#define THREAD_ATTR_DEFAULT ((struct thread_attr)THREAD_ATTR_INITIALIZER)
+
+/* What pthread_create takes NULL for. */
+extern struct thread_attr smpk_default_attr;
 
 /* Unlocked. Reports `misuse` if the caller is an interrupt handler, or outside a run. */
 void smpk_check_is_thread(const char *misuse);
@@ -36,12 +39,19 @@ int smpk_thread_spawn(const struct thread_attr *attr, const char *name, void *(*
 int smpk_thread_spawn_then(const struct thread_attr *attr, const char *name, void *(*entry)(void *),
                            void *arg, int (*admit)(struct process_struct *, void *), void *data);
 
+/* Unlocked. The thread for a SIGEV_THREAD event, which does not keep a run alive. */
+int smpk_thread_spawn_daemon(const struct sigevent *event, const char *name, void *(*entry)(void *),
+                             void *arg, smpk_pthread_t *handle);
+
 /* Locked. Waits for `target` to end, detached or not, and frees it. */
 int smpk_thread_join(struct process_struct *self, struct process_struct *target, void **result,
                      const struct deadline *deadline);
 
 /* Locked. Makes `p` exit wherever it is, if it is cancelled or killed and that allows it. */
 void smpk_thread_interrupt(struct process_struct *p);
+
+/* Locked. Robust ones go to their next owners, and the rest stay locked. */
+void smpk_thread_give_up_mutexes(struct process_struct *self);
 
 /* Unlocked. Ends the whole run, as the return of main does. */
 _Noreturn void smpk_thread_end_run(int status);
@@ -60,6 +70,9 @@ static inline bool policy_allows(int policy, int priority)
 
 /* Locked. Gives `p` valid new parameters, and sends it behind its equals. */
 void smpk_thread_set_policy(struct process_struct *p, int policy, int priority);
+
+/* Unlocked. The thread that a sched_ call means by `pid`, or 0. */
+smpk_pthread_t smpk_handle_of_pid(pid_t pid);
 
 /* Between a cpu_set_t and a mask of CPUs 0 to 31. The second returns an errno. */
 uint32_t smpk_mask_of_set(const void *set, size_t size);

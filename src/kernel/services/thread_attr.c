@@ -14,6 +14,22 @@ int smpk_pthread_attr_init(smpk_pthread_attr_t *attr)
     if (!attr)
         return EINVAL;
     *FIELDS(attr) = THREAD_ATTR_DEFAULT;
+    FIELDS(attr)->stack_size = smpk_default_attr.stack_size;
+    return 0;
+}
+
+int smpk_pthread_setattr_default_np(const smpk_pthread_attr_t *attr)
+{
+    return ASSIGN_IF(
+        attr, !FIELDS(attr)->stack && policy_allows(FIELDS(attr)->policy, FIELDS(attr)->priority),
+        smpk_default_attr = *FIELDS(attr));
+}
+
+int smpk_pthread_getattr_default_np(smpk_pthread_attr_t *attr)
+{
+    if (!attr)
+        return EINVAL;
+    *FIELDS(attr) = smpk_default_attr;
     return 0;
 }
 

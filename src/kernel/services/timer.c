@@ -3,8 +3,11 @@
 
 #include "clock.h"
 #include "shutdown.h"
+#include "signals.h"
 
 #include <limits.h>
+
+#pragma weak smpk_signal_notifier
 
 /* The expiry of a timer set too far off to count, which must still not read as disarmed. */
 #define FAR_OFF (NEVER - 1)
@@ -83,23 +86,47 @@ void smpk_timer_acknowledge(struct timer *timer)
 {
     int64_t missed = timer->owed + advance(&timer->expiry, timer->interval, smpk_hal_now()) - 1;
 
-    timer->overrun = missed > INT_MAX ? INT_MAX : (int)missed;
+    timer->overrun = missed > INT_MAX ? INT_MAX : missed < 0 ? 0 : (int)missed;
     timer->owed = 0;
     await_expiry(timer);
 }
 
-int smpk_timer_create(smpk_clockid_t clock_id, struct sigevent *event, smpk_timer_t *id)
+/* In a program with no call that could catch a signal. */
+static void end_program(struct timer *timer)
 {
+    if (timer->owed)
+        smpk_report_failure(process_self(), "a timer sent a signal that nothing takes");
+}
+
+static const struct notifier *notifier_for(const struct sigevent *event)
+{
+    static const struct notifier uncaught = {sizeof(struct timer), .update = end_program};
+
+    if (event->sigev_notify == SIGEV_SIGNAL)
+        return &smpk_signal_notifier ? &smpk_signal_notifier : &uncaught;
+    return event->sigev_notify == SIGEV_THREAD ? &smpk_thread_notifier : NULL;
+}
+
+static bool is_valid_event(const struct sigevent *event)
+{
+    if (event->sigev_notify == SIGEV_SIGNAL)
+        return event->sigev_signo > 0 && event->sigev_signo < NSIG;
+    return event->sigev_notify == SIGEV_NONE || event->sigev_notify == SIGEV_THREAD;
+}
+
+int smpk_timer_create(smpk_clockid_t clock_id, struct sigevent *given, smpk_timer_t *id)
+{
+    static const struct sigevent by_default = {.sigev_notify = SIGEV_SIGNAL,
+                                               .sigev_signo = SIGALRM};
+    const struct sigevent *event = given ? given : &by_default;
+
     smpk_check_is_thread("misuse: timer_create outside a run, or in an interrupt handler");
     if (!is_wait_clock(clock_id))
         return errno_result(smpk_clock_getres(clock_id, NULL) ? EINVAL : ENOTSUP);
-    if (!event || event->sigev_notify == SIGEV_SIGNAL)
-        return errno_result(ENOTSUP);
-    if (!id || (event->sigev_notify != SIGEV_NONE && event->sigev_notify != SIGEV_THREAD))
+    if (!id || !is_valid_event(event))
         return errno_result(EINVAL);
 
-    const struct notifier *notifier =
-        event->sigev_notify == SIGEV_NONE ? NULL : &smpk_thread_notifier;
+    const struct notifier *notifier = notifier_for(event);
     struct timer *timer = smpk_hal_alloc(notifier ? notifier->size : sizeof *timer);
     if (!timer)
         return errno_result(EAGAIN);
@@ -108,7 +135,7 @@ int smpk_timer_create(smpk_clockid_t clock_id, struct sigevent *event, smpk_time
                             .expiry.ns = NEVER,
                             .value = event->sigev_value};
 
-    int error = notifier ? notifier->set_up(timer, event) : 0;
+    int error = notifier && notifier->set_up ? notifier->set_up(timer, event) : 0;
     if (error) {
         smpk_hal_free(timer);
         return errno_result(error);
@@ -118,6 +145,8 @@ int smpk_timer_create(smpk_clockid_t clock_id, struct sigevent *event, smpk_time
     smpk_hooks.calendar_moves = update_calendar_timers;
     smpk_index_add(&timers, &timer->node, ++last_id);
     *id = (smpk_timer_t)last_id;
+    if (!given)
+        timer->value.sival_ptr = *id;
     return smpk_kernel_leave(self, 0);
 }
 
@@ -131,14 +160,27 @@ int smpk_timer_delete(smpk_timer_t id)
     smpk_index_remove(&timers, &timer->node);
     smpk_timeout_stop(&timer->timeout);
 
-    bool is_ours = !timer->notifier || timer->notifier->end(timer);
+    bool is_ours = !timer->notifier || !timer->notifier->end || timer->notifier->end(timer);
     smpk_kernel_leave(self, 0);
     if (is_ours)
         smpk_hal_free(timer);
     return 0;
 }
 
-static void get_setting(const struct timer *timer, struct itimerspec *setting)
+void smpk_timer_set(struct timer *timer, int flags, const struct itimerspec *setting)
+{
+    int64_t value = smpk_ns_of(&setting->it_value);
+
+    timer->expiry = flags & TIMER_ABSTIME ? smpk_deadline(timer->clock_id, &setting->it_value)
+                                          : smpk_deadline_after(value);
+    if (!value || timer->expiry.ns == NEVER)
+        timer->expiry.ns = value ? FAR_OFF : NEVER;
+    timer->interval = smpk_ns_of(&setting->it_interval);
+    timer->owed = 0;
+    update(timer);
+}
+
+void smpk_timer_get(const struct timer *timer, struct itimerspec *setting)
 {
     struct deadline expiry = timer->expiry;
     int64_t now = smpk_hal_now();
@@ -161,21 +203,14 @@ int smpk_timer_settime(smpk_timer_t id, int flags, const struct itimerspec *sett
         return errno_result(EINVAL);
 
     struct itimerspec wanted = *setting; /* the two may be one object */
-    int64_t value = smpk_ns_of(&wanted.it_value);
     struct process_struct *self = kernel_enter();
     struct timer *timer = find(id);
 
     if (!timer)
         return errno_result(smpk_kernel_leave(self, EINVAL));
     if (old_setting)
-        get_setting(timer, old_setting);
-    timer->expiry = flags & TIMER_ABSTIME ? smpk_deadline(timer->clock_id, &wanted.it_value)
-                                          : smpk_deadline_after(value);
-    if (!value || timer->expiry.ns == NEVER)
-        timer->expiry.ns = value ? FAR_OFF : NEVER;
-    timer->interval = smpk_ns_of(&wanted.it_interval);
-    timer->owed = 0;
-    update(timer);
+        smpk_timer_get(timer, old_setting);
+    smpk_timer_set(timer, flags, &wanted);
     return smpk_kernel_leave(self, 0);
 }
 
@@ -185,7 +220,7 @@ int smpk_timer_gettime(smpk_timer_t id, struct itimerspec *setting)
     const struct timer *timer = find(id);
 
     if (timer && setting)
-        get_setting(timer, setting);
+        smpk_timer_get(timer, setting);
     return errno_result(smpk_kernel_leave(self, timer && setting ? 0 : EINVAL));
 }
 

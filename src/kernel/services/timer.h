@@ -17,6 +17,7 @@ struct timer {
     union sigval value;
 };
 
+/* Only `update` must be there. */
 struct notifier {
     size_t size; /* of a struct that begins with the timer */
 
@@ -32,7 +33,11 @@ struct notifier {
 
 extern const struct notifier smpk_thread_notifier;
 
-/* Locked. Takes notice of all the expiries so far. */
+/* The rest are called locked. The setting must be valid. */
+void smpk_timer_set(struct timer *timer, int flags, const struct itimerspec *setting);
+void smpk_timer_get(const struct timer *timer, struct itimerspec *setting);
+
+/* Takes notice of all the expiries so far. */
 void smpk_timer_acknowledge(struct timer *timer);
 
 #endif

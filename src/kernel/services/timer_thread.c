@@ -1,6 +1,8 @@
 /* SIGEV_THREAD. Each such timer has one thread for its whole life, so its calls never overlap. */
 #include "timer.h"
 
+#include "kernel/core/lock.h"
+
 #include <setjmp.h>
 
 struct threaded_timer {
@@ -36,6 +38,10 @@ static void come_back(void *timer)
 
     if (self->key_values)
         smpk_key_exit_hook(self);
+    kernel_lock();
+    smpk_thread_give_up_mutexes(self);
+    smpk_priority_update(self);
+    smpk_kernel_leave(self, 0);
     self->exit_holds = 0;
     longjmp(((struct threaded_timer *)timer)->between_calls, 1);
 }
@@ -57,12 +63,9 @@ static void *serve(void *timer)
 static int set_up(struct timer *timer, const struct sigevent *event)
 {
     struct threaded_timer *t = (struct threaded_timer *)timer;
-    const struct thread_attr *given = (const struct thread_attr *)event->sigev_notify_attributes;
-    struct thread_attr attr = given ? *given : THREAD_ATTR_DEFAULT;
 
     t->notify = event->sigev_notify_function;
-    attr.detached = attr.is_daemon = true;
-    return t->notify ? smpk_thread_spawn(&attr, "timer", serve, t, &t->thread) : EINVAL;
+    return smpk_thread_spawn_daemon(event, "timer", serve, t, &t->thread);
 }
 
 static void update(struct timer *timer)

@@ -109,7 +109,7 @@ int64_t smpk_hal_counter_ns(uint64_t interval)
     return (int64_t)interval * 10;
 }
 
-bool smpk_hal_irq_possible(void)
+bool smpk_hal_may_wake(void)
 {
     return fake.device_may_interrupt;
 }
@@ -248,4 +248,4 @@ unsigned random_below(unsigned limit)
 NEVER_CALLED(void smpk_hal_idle(void))
 NEVER_CALLED(void smpk_hal_context_finish(void))
 NEVER_CALLED(void smpk_hal_sleep(int64_t deadline __attribute__((unused))))
-NEVER_CALLED(bool smpk_hal_is_own_pid(pid_t pid __attribute__((unused))))
+NEVER_CALLED(struct process_struct *smpk_hal_thread_of(pid_t pid __attribute__((unused))))

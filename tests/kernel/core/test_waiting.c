@@ -124,7 +124,6 @@ static void an_owner_of_an_earlier_run_owns_nothing(void **state)
     struct mutex left_locked = mutexes[0];
 
     set_up(state);
-    kernel_lock();
     assert_int_equal(smpk_pthread_mutex_trylock((smpk_pthread_mutex_t *)&left_locked), 0);
     assert_ptr_equal(smpk_lock_owner(&left_locked.lock), fake.self);
 }

@@ -153,9 +153,9 @@ static int higher(int a, int b)
 /* Inheritance is worked out from the waiters' side, where the kernel works from the owner's. */
 static void check_priority(const struct process_struct *p)
 {
-    int due = p->base_priority;
+    int due = p->is_urgent ? PRIORITY_URGENT : p->base_priority;
 
-    for (const struct lock *lock = p->owned; lock; lock = lock->next) {
+    for (const struct lock *lock = p->owned[OWNED_WITH_PROTOCOL]; lock; lock = lock->next) {
         const struct mutex *mutex = (const struct mutex *)lock;
 
         require(smpk_lock_owner(lock) == p, p, "a thread lists only the mutexes that it owns");

@@ -1,6 +1,8 @@
 /* Creating, joining, detaching and naming threads. */
 #include "workers.h"
 
+#include <sys/resource.h>
+
 static sem_t gate;
 
 static void *exit_with(void *arg)
@@ -233,6 +235,54 @@ static void a_name_has_at_most_15_bytes(void **state)
     cancel_and_join(thread);
 }
 
+static void *tell_nice_then_change_it(void *unused)
+{
+    intptr_t inherited = getpriority(PRIO_PROCESS, 0);
+
+    (void)unused;
+    assert_int_equal(nice(100), 19);
+    return (void *)inherited;
+}
+
+static void each_thread_has_a_nice_value(void **state)
+{
+    (void)state;
+    assert_ok(setpriority(PRIO_PROCESS, (id_t)getpid(), 5));
+    assert_int_equal((intptr_t)join(start(tell_nice_then_change_it, NULL)), 5);
+    assert_int_equal(nice(-5), 0);
+    assert_fails_with(setpriority(99, 0, 0), EINVAL);
+    assert_fails_with(getpriority(PRIO_PROCESS, 0x1FFFFFFF), ESRCH);
+}
+
+static void *tell_detach_state(void *state)
+{
+    pthread_attr_t attr;
+
+    assert_ok(pthread_getattr_np(pthread_self(), &attr));
+    assert_ok(pthread_attr_getdetachstate(&attr, state));
+    return NULL;
+}
+
+static void default_attributes_apply_to_a_thread_with_none(void **state)
+{
+    pthread_attr_t before, attr;
+    int detach_state = -1;
+
+    (void)state;
+    assert_ok(pthread_getattr_default_np(&before));
+    attr = before;
+    assert_ok(pthread_attr_setdetachstate(&attr, PTHREAD_CREATE_DETACHED));
+    assert_ok(pthread_setattr_default_np(&attr));
+
+    pthread_t thread = start(tell_detach_state, &detach_state);
+    assert_ok(pthread_setattr_default_np(&before));
+    while (exists(thread))
+        usleep(100);
+    assert_int_equal(detach_state, PTHREAD_CREATE_DETACHED);
+    assert_ok(pthread_attr_setstack(&attr, &attr, 4096));
+    assert_int_equal(pthread_setattr_default_np(&attr), EINVAL);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -250,6 +300,8 @@ int main(void)
         smpk_unit_test(detach_and_create_race_exit),
         smpk_unit_test(each_thread_has_its_own_errno),
         smpk_unit_test(a_name_has_at_most_15_bytes),
+        smpk_unit_test(each_thread_has_a_nice_value),
+        smpk_unit_test(default_attributes_apply_to_a_thread_with_none),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -271,9 +271,8 @@ static void bad_requests_are_refused(void **state)
 
     (void)state;
     assert_fails_with(timer_create(CLOCK_REALTIME, &event, &timer), EINVAL);
-    assert_fails_with(timer_create(CLOCK_REALTIME, NULL, &timer), ENOTSUP);
     event.sigev_notify = SIGEV_SIGNAL;
-    assert_fails_with(timer_create(CLOCK_REALTIME, &event, &timer), ENOTSUP);
+    assert_fails_with(timer_create(CLOCK_REALTIME, &event, &timer), EINVAL);
     event.sigev_notify = SIGEV_NONE;
     assert_fails_with(timer_create(999, &event, &timer), EINVAL);
     assert_fails_with(timer_create(CLOCK_THREAD_CPUTIME_ID, &event, &timer), ENOTSUP);

@@ -31,6 +31,10 @@ def struct_at(address: int, tag: str, beside: str) -> gdb.Value:
     return gdb.Value(address).cast(layout.pointer()).dereference()
 
 
+def text_at(address: int) -> str:
+    return gdb.Value(address).cast(gdb.lookup_type("char").pointer()).string()
+
+
 def enumerator(value: gdb.Value) -> str:
     """Its name, whatever the output radix and the language."""
     names = {field.enumval: field.name for field in value.type.strip_typedefs().fields()}

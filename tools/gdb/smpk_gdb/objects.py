@@ -15,7 +15,13 @@ WAIT_KINDS = {
     "WAIT_SEND": "full message queue",
     "WAIT_RECEIVE": "empty message queue",
 }
-NAMELESS_WAITS = {"WAIT_ONCE": "pthread_once", "WAIT_TIMER": "timer"}
+NAMELESS_WAITS = {
+    "WAIT_ONCE": "pthread_once",
+    "WAIT_TIMER": "timer",
+    "WAIT_NOTICE": "mq_notify",
+    "WAIT_SIGNAL": "signal",
+    "WAIT_HOST_LOCK": "host lock",
+}
 
 
 def _owner_id(address: int) -> int:
@@ -88,6 +94,8 @@ def awaited(thread: Thread, name: Namer) -> str:
     noun = WAIT_KINDS.get(kind, kind.removeprefix("WAIT_").lower().replace("_", " "))
     if not address or kind in NAMELESS_WAITS:
         return NAMELESS_WAITS.get(kind, noun)
+    if kind in ("WAIT_HOST_CALL", "WAIT_HOST_FUTEX"):
+        return "host call " + kernel.text_at(int(thread.fields["wait_data"]))
     if kind == "WAIT_JOIN":
         offset = int(thread.fields["joiner"].address) - thread.address
         return f"join of {Thread(address - offset)}"

@@ -1,12 +1,14 @@
 #include "fault.h"
 
+#include "actions.h"
 #include "hal_posix/context/context.h"
 #include "hal_posix/context/stack.h"
 #include "hal_posix/cpu/hooks.h"
 #include "hal_posix/cpu/run.h"
+#include "hal_posix/libc/library.h"
+#include "hal_posix/libc/trap.h"
 #include "hal_posix/linux/calls.h"
 #include "kernel/hal.h"
-#include "library.h"
 
 #include <string.h>
 
@@ -71,6 +73,7 @@ LEAVES_FAULT static void on_overflow(struct hal_context *self, uintptr_t address
         smpk_print_stack_overflow(process_of(self));
     smpk_run_stop(SMPK_FAILED, 1);
     smpk_hal_unlock();
+    self->may_own_locks = true;
 
     /* Abandoned inside printf, the thread would keep its lock. So let the call finish. */
     bool may_hold_lock = self->holds || smpk_library_contains(arch_pc(context));
@@ -78,7 +81,7 @@ LEAVES_FAULT static void on_overflow(struct hal_context *self, uintptr_t address
         !smpk_stack_open_reserve(&self->stack, address))
         smpk_cpu_leave();
     if (!self->holds)
-        smpk_library_evict_on_return(context);
+        smpk_trap_set(context, true);
     self->masked = was_masked;
 }
 
@@ -103,7 +106,7 @@ LEAVES_FAULT static void on_fault(int signal, siginfo_t *info, void *context)
     bool survives = is_thread && smpk_this_run.survives_faults;
     uintptr_t overflow = is_thread ? overflow_address(self, info, context) : 0;
 
-    smpk_library_escape_fault();
+    smpk_trap_escape_fault();
     while (original->signal != signal)
         original++;
     if (overflow) {
@@ -116,6 +119,7 @@ LEAVES_FAULT static void on_fault(int signal, siginfo_t *info, void *context)
         return;
 
     if (is_thread) {
+        self->may_own_locks = true;
         lock_for_report(self);
         if (!smpk_this_run.stopping)
             print_crash(self, info);
@@ -127,7 +131,7 @@ LEAVES_FAULT static void on_fault(int signal, siginfo_t *info, void *context)
     CALL_HOOK(ended);
 
     /* Die of the same signal, with a core file that shows the fault. */
-    sigaction(signal, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
+    smpk_signal_set_in_host(signal, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
     if (info->si_code <= 0)
         host_send_signal(host_thread_id(), signal);
 }
@@ -141,5 +145,5 @@ void smpk_faults_catch(void)
 void smpk_faults_release(void)
 {
     for (size_t i = 0; i < FAULT_COUNT; i++)
-        smpk_signal_return(&borrowed[i], on_fault);
+        smpk_signal_return(&borrowed[i]);
 }

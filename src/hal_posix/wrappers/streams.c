@@ -1,27 +1,57 @@
 /*
- * The places where the program's own code runs with a stream's lock held. There the thread counts
- * as inside the C library. These definitions are weak, as those of host_calls.c are.
+ * Streams. Where the program's own code runs with a stream's lock held, the thread counts as inside
+ * the C library. A read that is going to block has the tick come at once, to find it blocked.
  */
-#include "calls.h"
-#include "hal_posix/context/context.h"
-#include "hal_posix/linux/symbols.h"
+#include "wrapper.h"
+
+#include "hal_posix/cpu/run.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
-void smpk_host_streams_link(void)
+#define TIME_TO_BLOCK_NS (50 * NS_PER_US)
+
+const char smpk_stream_wrappers;
+
+static void before_reading(FILE *file)
 {
+    if (file->_IO_read_ptr >= file->_IO_read_end && in_kernel_thread() && file->_fileno >= 0 &&
+        !host_poll(&(struct pollfd){file->_fileno, POLLIN, 0}, 1)) {
+        smpk_context_hold();
+        smpk_this_run.machine->remind(TIME_TO_BLOCK_NS);
+        smpk_context_unhold_in_library();
+    }
 }
 
-__attribute__((weak)) void flockfile(FILE *file)
+#define READER(type, name, parameters, ...)        \
+    WRAPPER type name parameters;                  \
+    type name parameters                           \
+    {                                              \
+        before_reading(file);                      \
+        return NEXT_DEFINITION(name)(__VA_ARGS__); \
+    }
+
+/* clang-format off */
+READER(char *, fgets, (char *text, int size, FILE *file), text, size, file)
+READER(char *, __fgets_chk, (char *text, size_t room, int size, FILE *file), text, room, size, file)
+READER(size_t, fread, (void *data, size_t size, size_t count, FILE *file), data, size, count, file)
+READER(ssize_t, getdelim, (char **text, size_t *size, int end, FILE *file), text, size, end, file)
+READER(ssize_t, __getdelim, (char **text, size_t *size, int end, FILE *file), text, size, end, file)
+READER(int, fgetc, (FILE *file), file)
+READER(int, getc, (FILE *file), file)
+/* clang-format on */
+
+WRAPPER void flockfile(FILE *file)
 {
     smpk_context_hold();
+    smpk_hal_current->may_own_locks = true;
     NEXT_DEFINITION(flockfile)(file);
 }
 
-__attribute__((weak)) int ftrylockfile(FILE *file)
+WRAPPER int ftrylockfile(FILE *file)
 {
     smpk_context_hold();
+    smpk_hal_current->may_own_locks = true;
 
     int busy = NEXT_DEFINITION(ftrylockfile)(file);
     if (busy)
@@ -29,7 +59,7 @@ __attribute__((weak)) int ftrylockfile(FILE *file)
     return busy;
 }
 
-__attribute__((weak)) void funlockfile(FILE *file)
+WRAPPER void funlockfile(FILE *file)
 {
     NEXT_DEFINITION(funlockfile)(file);
     smpk_context_unhold();
@@ -46,6 +76,7 @@ struct cookie {
         struct cookie *cookie = ours;                                  \
                                                                        \
         smpk_context_hold();                                           \
+        smpk_hal_current->may_own_locks = true;                        \
         type result = cookie->calls.name(cookie->theirs, __VA_ARGS__); \
         smpk_context_unhold_in_library();                              \
         return result;                                                 \
@@ -66,7 +97,7 @@ static int held_close(void *ours)
     return result;
 }
 
-__attribute__((weak)) FILE *fopencookie(void *theirs, const char *mode, cookie_io_functions_t calls)
+WRAPPER FILE *fopencookie(void *theirs, const char *mode, cookie_io_functions_t calls)
 {
     cookie_io_functions_t held = {calls.read ? held_read : NULL, calls.write ? held_write : NULL,
                                   calls.seek ? held_seek : NULL, held_close};

@@ -1,6 +1,6 @@
 /* Stack overflows and crashes in kernel threads. */
-#ifndef SMPK_HAL_POSIX_LIBC_FAULT_H
-#define SMPK_HAL_POSIX_LIBC_FAULT_H
+#ifndef SMPK_HAL_POSIX_SIGNALS_FAULT_H
+#define SMPK_HAL_POSIX_SIGNALS_FAULT_H
 
 #include <stdbool.h>
 

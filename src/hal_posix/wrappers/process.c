@@ -1,0 +1,101 @@
+/* What the program is told of its process, and the descriptors that it makes for itself. */
+#include "wrapper.h"
+
+#include "hal_posix/waits/descriptors.h"
+#include "process.h"
+
+#include <pthread.h>
+#include <sys/socket.h>
+
+const char smpk_process_wrappers;
+
+/* Linux gives out none this high. */
+enum { FIRST_TID = 0x20000000 };
+
+/* As in Linux, the first thread's is the process's. */
+pid_t smpk_made_up_tid(const struct process_struct *p)
+{
+    return smpk_thread_id(p) && smpk_thread_pid(p) ? FIRST_TID + smpk_thread_pid(p)
+                                                   : host_process_id();
+}
+
+WRAPPER pid_t gettid(void)
+{
+    return in_kernel_thread() ? smpk_made_up_tid(process_self()) : host_thread_id();
+}
+
+struct process_struct *smpk_hal_thread_of(pid_t pid)
+{
+    if (pid > FIRST_TID)
+        return smpk_process_at(pid - FIRST_TID);
+    return pid > 0 && host_send_signal(pid, 0) ? process_self() : NULL;
+}
+
+int smpk_send_to_tid(pid_t process, pid_t thread, int number)
+{
+    bool is_ours = process == host_process_id() && (thread == process || thread > FIRST_TID);
+
+    if (!is_ours || (unsigned)number >= NSIG)
+        return errno_result((int)-arch_syscall(SYS_tgkill, process, thread, number, 0));
+    if (!smpk_wrapper_may_enter_kernel() && smpk_hal_self()->cpu->home)
+        return errno_result(host_send_signal(host_thread_id(), number) ? 0 : ESRCH);
+
+    struct process_struct *self = smpk_kernel_lock();
+    struct process_struct *p = smpk_process_at(thread == process ? 0 : thread - FIRST_TID);
+    siginfo_t info = {.si_signo = number, .si_code = SI_TKILL};
+    int error = p && smpk_thread_is_alive(p) ? 0 : ESRCH;
+
+    smpk_hal_signal_sign(&info);
+    if (!error && number)
+        error = smpk_signal_send(p, &info, false);
+    return errno_result(smpk_kernel_leave(self, error));
+}
+
+WRAPPER int tgkill(pid_t process, pid_t thread, int number)
+{
+    if (!in_kernel_thread() && (thread <= FIRST_TID || smpk_hal_seeded))
+        return NEXT_DEFINITION(tgkill)(process, thread, number);
+    return smpk_send_to_tid(process, thread, number);
+}
+
+int smpk_pthread_atfork(void (*prepare)(void), void (*parent)(void), void (*child)(void))
+{
+    return pthread_atfork(prepare, parent, child);
+}
+
+long smpk_sysconf(int name)
+{
+    bool asks_for_cpus = name == _SC_NPROCESSORS_ONLN || name == _SC_NPROCESSORS_CONF;
+
+    if (asks_for_cpus && context_is_kernel_thread(smpk_hal_current))
+        return smpk_cpu_count();
+    if (name == _SC_THREAD_STACK_MIN)
+        return 4096; /* PTHREAD_STACK_MIN, under the plain names */
+    if (name == _SC_THREAD_THREADS_MAX)
+        return MAX_PROCS;
+    return name == _SC_MQ_OPEN_MAX ? MAX_DESCRIPTORS : sysconf(name);
+}
+
+static int note_pair(int result, const int fds[2])
+{
+    if (!result) {
+        smpk_descriptor_made(fds[0]);
+        smpk_descriptor_made(fds[1]);
+    }
+    return result;
+}
+
+WRAPPER int pipe(int fds[2])
+{
+    return note_pair(NEXT_DEFINITION(pipe)(fds), fds);
+}
+
+WRAPPER int pipe2(int fds[2], int flags)
+{
+    return note_pair(NEXT_DEFINITION(pipe2)(fds, flags), fds);
+}
+
+WRAPPER int socketpair(int domain, int type, int protocol, int fds[2])
+{
+    return note_pair(NEXT_DEFINITION(socketpair)(domain, type, protocol, fds), fds);
+}
