@@ -422,6 +422,7 @@ static void threads_that_talk_through_descriptors_repeat_from_a_seed(void **stat
     (void)state;
     if (has_hidden_threads())
         skip();
+    unsetenv("SMPK_SEED"); /* which would outrank these */
     for (int run = 0; run < 20; run++) {
         assert_int_equal(smpk_run(&(struct smpk_config){.seed = 1 + run / 2}, talk, NULL), SMPK_OK);
         assert_int_equal(story == previous, run % 2);
@@ -449,6 +450,7 @@ static void *race_for_a_byte(void *unused)
 
 static int explore_the_race(void)
 {
+    unsetenv("SMPK_SEED");
     return smpk_explore(NULL, 200, race_for_a_byte, NULL, NULL);
 }
 

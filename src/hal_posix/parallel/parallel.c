@@ -41,7 +41,7 @@ static void interrupt(unsigned cpu, unsigned cause)
         smpk_supervisor_wake();
 }
 
-/* An idle CPU will do. Any busy one may be blocked in the host, so failing that, tell them all. */
+/* An idle CPU will do. Any busy one may be stuck in the host, so failing that, tell them all. */
 static void interrupt_any(uint32_t cpu_mask, unsigned cause)
 {
     unsigned count = smpk_this_run.config.cpus;

@@ -3,9 +3,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <sys/syscall.h>
 
 enum { LINE = 3, RAISES = 2000 };
 
@@ -344,38 +344,43 @@ static void a_run_may_end_in_the_middle_of_a_raise(void **state)
     }
 }
 
-static int channel[2];
-static char more_than_a_pipe_holds[1 << 20];
+static atomic_bool is_deaf;
 
-static void *block_cpu_0(void *unused)
+/* As if in a host call that no signal interrupts, such as a read from a slow disk. */
+static void *deafen_cpu_0(void *unused)
 {
+    uint64_t all = UINT64_MAX, old;
+
     smpk_sched_setaffinity(0, sizeof(cpu_set_t), &(cpu_set_t){{1 << 0}});
-    if (write(channel[1], more_than_a_pipe_holds, sizeof more_than_a_pipe_holds) < 0)
-        smpk_fail("write");
+    syscall(SYS_rt_sigprocmask, SIG_BLOCK, &all, &old, sizeof all);
+    for (is_deaf = true; is_deaf;)
+        continue;
+    syscall(SYS_rt_sigprocmask, SIG_SETMASK, &old, NULL, sizeof old);
     return unused;
 }
 
-static void *raise_beside_a_blocked_cpu(void *unused)
+static void *raise_beside_a_deaf_cpu(void *unused)
 {
     prepare(post);
     smpk_sched_setaffinity(0, sizeof(cpu_set_t), &(cpu_set_t){{1 << 1}});
-    smpk_pthread_create(&thread, NULL, block_cpu_0, NULL);
-    while (poll(&(struct pollfd){channel[0], POLLIN, 0}, 1, 0) == 0)
+    smpk_pthread_create(&thread, NULL, deafen_cpu_0, NULL);
+    while (!is_deaf)
         smpk_sched_yield();
     smpk_irq_raise(LINE);
-    if (smpk_sem_trywait(&empty))
-        smpk_fail("the line was left to the blocked CPU");
+
+    int error = smpk_sem_trywait(&empty);
+    is_deaf = false;
+    if (error)
+        smpk_fail("the line was left to the deaf CPU");
     return unused;
 }
 
-static void a_cpu_that_is_blocked_in_the_host_holds_up_no_interrupt(void **state)
+static void a_cpu_that_is_stuck_in_the_host_holds_up_no_interrupt(void **state)
 {
     struct smpk_config config = {.mode = SMPK_MODE_PARALLEL, .cpus = 2};
 
     (void)state;
-    assert_int_equal(pipe(channel), 0);
-    assert_int_equal(smpk_run(&config, raise_beside_a_blocked_cpu, NULL), SMPK_OK);
-    assert_int_equal(close(channel[0]) | close(channel[1]), 0);
+    assert_int_equal(smpk_run(&config, raise_beside_a_deaf_cpu, NULL), SMPK_OK);
 }
 
 static void *leave_everything_pending(void *unused)
@@ -410,7 +415,7 @@ int main(void)
         cmocka_unit_test(a_host_thread_may_be_the_device_for_as_long_as_it_lives),
         cmocka_unit_test(a_raise_is_refused_outside_a_run_and_from_a_host_thread_with_a_seed),
         cmocka_unit_test(a_run_may_end_in_the_middle_of_a_raise),
-        cmocka_unit_test(a_cpu_that_is_blocked_in_the_host_holds_up_no_interrupt),
+        cmocka_unit_test(a_cpu_that_is_stuck_in_the_host_holds_up_no_interrupt),
         cmocka_unit_test(nothing_is_left_for_the_next_run),
         cmocka_unit_test(a_device_may_raise_while_runs_start_and_end),
     };
