@@ -11,7 +11,10 @@ target_link_libraries(host_costs PRIVATE smpkernel::smpkernel)
 target_include_directories(host_costs PRIVATE ${PROJECT_SOURCE_DIR}/src)
 add_executable(growth growth.c)
 target_link_libraries(growth PRIVATE smpkernel::posix)
-foreach(program IN ITEMS on_glibc on_smpkernel host_costs growth)
+add_executable(host_calls host_calls.c)
+target_link_libraries(host_calls PRIVATE smpkernel::posix)
+target_include_directories(host_calls PRIVATE ${PROJECT_SOURCE_DIR}/src)
+foreach(program IN ITEMS on_glibc on_smpkernel host_costs growth host_calls)
     smpk_own_code(${program})
     target_compile_definitions(${program} PRIVATE _GNU_SOURCE)
 endforeach()
@@ -19,5 +22,6 @@ endforeach()
 add_custom_target(bench-host
     COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/compare.py ${CMAKE_CURRENT_BINARY_DIR}
     COMMAND growth
-    DEPENDS on_glibc on_smpkernel host_costs growth
+    COMMAND host_calls
+    DEPENDS on_glibc on_smpkernel host_costs growth host_calls
     USES_TERMINAL VERBATIM)
