@@ -11,7 +11,7 @@ function(smpk_model_test name)
     set_tests_properties(models.${name} PROPERTIES LABELS models TIMEOUT 600)
 endfunction()
 
-foreach(name IN ITEMS alarm hand_over idle put_off_tick)
+foreach(name IN ITEMS alarm hand_over host_wait idle put_off_tick)
     set(model ${CMAKE_CURRENT_SOURCE_DIR}/${name}.pml)
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${model})
     smpk_model_test(${name} ${model})

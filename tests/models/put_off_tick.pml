@@ -1,8 +1,11 @@
 /*
- * One busy CPU of parallel mode: on_signal, preempt_thread and interrupt_thread in tick.c,
- * raise_cause in parallel.c, smpk_hal_restore and smpk_hal_take_pending. No interrupt is taken in
- * the C library or the kernel; none that was put off waits for the next tick; the timer never stops.
- * Left out: host locks, the program's own signal handlers, and a tick with nobody to switch to.
+ * One busy CPU of parallel mode: on_signal and catch_thread in parallel/tick.c, raise_cause beside
+ * them in parallel.c, smpk_caught_interrupt and smpk_caught_put_off in waits/caught.c, libc/trap.c,
+ * smpk_hal_restore and smpk_hal_take_pending. No interrupt is taken in the C library or the kernel;
+ * none that was put off waits for the next tick; the timer never stops. A hold is like a call that
+ * cannot bear a trap.
+ * Left out: a thread caught at a system call, nested traps, the program's own signal handlers, and
+ * a tick with nobody to switch to.
  */
 #include "steps.inc"
 
@@ -13,6 +16,8 @@
 #define CLEARING_SIGNALLED 5
 #define REARMING_WHEN_MASKED 6
 #define MASKING_BEFORE_UNBLOCKING 7
+#define TRAPPING_THE_RETURN 8
+#define LOOKING_IN_THE_TRAP 9
 
 mtype = { STOPPED, TICK, RETRY, PROGRAM, LIBRARY, KERNEL };
 
@@ -23,13 +28,14 @@ bool signal;    /* the host has yet to deliver it; signals of one number merge *
 bool signalled; /* cpu_thread.signalled */
 bool raising;   /* another CPU is inside raise_cause */
 bool pending, masked, blocked;
+bool bears_trap, trapped; /* the library call that is in progress */
 
 inline note_causes() {
     STEP(CLEARING_SIGNALLED, signalled = false);
     atomic { pending = pending || tick_is_due; tick_is_due = false }
 }
 
-/* A point inside interrupt_thread, where a second handler must do no more than take note. */
+/* A point inside smpk_caught_interrupt, where a second handler must do no more than take note. */
 inline nested_signal_may_come() {
     if
     :: atomic { signal && !blocked -> signal = false };
@@ -45,7 +51,7 @@ inline take_interrupts() {
     pending = false
 }
 
-inline interrupt_thread() {
+inline caught_interrupt() {
     STEP(MASKING_BEFORE_UNBLOCKING, masked = true);
     do
     :: blocked = false;
@@ -62,6 +68,13 @@ inline interrupt_thread() {
     masked = false
 }
 
+inline put_off() {
+    if
+    :: bears_trap -> STEP(TRAPPING_THE_RETURN, trapped = true); timer = TICK
+    :: else -> timer = (WITHOUT == RETRYING -> TICK : RETRY)
+    fi
+}
+
 inline signal_may_come() {
     if
     :: atomic { signal -> signal = false; blocked = true };
@@ -71,9 +84,8 @@ inline signal_may_come() {
         :: !masked && !pending -> timer = TICK
         :: !masked && pending ->
             if
-            :: place == LIBRARY && WITHOUT != SPARING_THE_LIBRARY ->
-                timer = (WITHOUT == RETRYING -> TICK : RETRY)
-            :: else -> timer = TICK; interrupt_thread()
+            :: place == LIBRARY && WITHOUT != SPARING_THE_LIBRARY -> put_off()
+            :: else -> timer = TICK; caught_interrupt()
             fi
         fi;
         blocked = false
@@ -95,12 +107,38 @@ inline unmask() {
     od
 }
 
+/* The unwinder may find the way out from one instruction of a call, and not from another. */
+inline library_runs() {
+    if
+    :: bears_trap = true
+    :: bears_trap = false
+    fi;
+    signal_may_come()
+}
+
+inline library_returns() {
+    place = PROGRAM;
+    bears_trap = false;
+    if
+    :: trapped ->
+        signal_may_come();
+        masked = true;
+        trapped = false;
+        signal_may_come();
+        if
+        :: WITHOUT == LOOKING_IN_THE_TRAP -> masked = false
+        :: else -> unmask()
+        fi
+    :: else
+    fi
+}
+
 active proctype thread() {
     do
     :: assert(!pending || signal || raising || timer == RETRY);
         assert(timer != STOPPED || signal);
         signal_may_come()
-    :: place = LIBRARY; signal_may_come(); signal_may_come(); place = PROGRAM
+    :: place = LIBRARY; library_runs(); library_runs(); library_returns()
     :: masked = true; place = KERNEL; signal_may_come(); place = PROGRAM; unmask()
     od
 }
