@@ -1,7 +1,7 @@
 # These drive a real gdb in batch mode, on programs linked with the ordinary library.
 find_program(SMPK_GDB gdb)
 
-foreach(program IN ITEMS blocked endings stepping)
+foreach(program IN ITEMS blocked endings reading stepping)
     smpk_test_program(gdb-${program} main ${program}.c)
     target_compile_options(gdb-${program} PRIVATE -O0 -g)
 endforeach()

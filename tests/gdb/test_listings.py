@@ -137,6 +137,18 @@ class SeededCore(ParallelCore):
     mode = harness.SEEDED
 
 
+class HostCall(Case):
+    def test_ps_names_a_host_call(self):
+        *_, table, ending = self.debug(["reading"], [*STOP, "smpk ps", "continue"], SMPK_CPUS="1")
+        self.assertEqual(re.split("  +", table.splitlines()[-1]),
+                         ["1", '"reader"', "PROC_WAIT", "FIFO", "10", "-", "host call read"])
+        self.assert_exits_well(ending)
+
+
+class SeededHostCall(HostCall):
+    mode = harness.SEEDED
+
+
 class NoRun(Case):
     def test_before_the_run(self):
         self.assertEqual(self.debug(["blocked"], ["smpk ps"]), ["The kernel is not running.\n"])

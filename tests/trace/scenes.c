@@ -59,6 +59,31 @@ static void wakers(void)
     free(unnamed);
 }
 
+static void *read_byte(void *fd)
+{
+    char byte;
+
+    name_self("reader");
+    if (read(*(int *)fd, &byte, 1) != 1)
+        smpk_fail("read");
+    return NULL;
+}
+
+static void host_call(void)
+{
+    int ends[2];
+
+    if (pipe(ends))
+        smpk_fail("pipe");
+
+    pthread_t reader = spawn(5, read_byte, &ends[0]);
+    if (write(ends[1], "x", 1) != 1)
+        smpk_fail("write");
+    pthread_join(reader, NULL);
+    close(ends[0]);
+    close(ends[1]);
+}
+
 static void *set_flag(void *flag)
 {
     sched_yield();
@@ -207,9 +232,17 @@ static void crowd(void)
 
 int main(int argc, char **argv)
 {
-    static struct scene scenes[] = {
-        SCENE(hand_over), SCENE(wakers), SCENE(slices),    SCENE(names), SCENE(mark),
-        SCENE(long_run),  SCENE(crowd),  SCENE(fill_disk), SCENE(race),  {0}};
+    static struct scene scenes[] = {SCENE(hand_over),
+                                    SCENE(wakers),
+                                    SCENE(slices),
+                                    SCENE(names),
+                                    SCENE(mark),
+                                    SCENE(long_run),
+                                    SCENE(crowd),
+                                    SCENE(fill_disk),
+                                    SCENE(race),
+                                    SCENE(host_call),
+                                    {0}};
     int result = SMPK_OK;
 
     for (int i = 1; i < argc && result == SMPK_OK; i++)

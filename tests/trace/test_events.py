@@ -53,6 +53,14 @@ class Events(TraceCase):
         self.assertEqual(text.of("mark"), ["irq 7: in the handler"])
         self.assertEqual(text.of("wait")[0], "await[1] on semaphore")
 
+    def test_a_wait_in_the_host_names_its_call(self):
+        for mode in {}, {"SMPK_SEED": "1"}:
+            with self.subTest(**mode):
+                text = self.trace("host_call", "txt", **ORDERED, **mode)
+                self.assertIn("reader[1] on host call read", text.of("wait"))
+                life = self.trace("host_call", "json", **ORDERED, **mode).on("reader")
+                self.assertIn("wait: host call read", [e["name"] for e in life])
+
     def test_interrupts_are_on_their_cpu(self):
         on_cpu = [e["name"] for e in self.trace("wakers", "json", **ORDERED).on("CPU 0")]
         self.assertIn("irq 7", on_cpu)
