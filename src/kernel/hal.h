@@ -20,8 +20,9 @@
  *   DEFAULT_STACK_SIZE, IDLE_STACK_SIZE, MIN_STACK_SIZE
  *   MAX_KEYS, MAX_DESCRIPTORS, MAX_READ_LOCKS, MAX_PENDING_SIGNALS
  *   DEFAULT_MESSAGE_SIZE, CLOCK_RESOLUTION_NS
- *   HAS_LISTENERS        whether anything can listen to the core's events; if not, they cost
- * nothing
+ *   HAS_LISTENERS        whether anything can listen to the core's events, which else cost nothing
+ *
+ * A port also defines the few public calls that only it can answer, such as smpk_sysconf.
  */
 #include "hal_port.h"
 

@@ -119,6 +119,33 @@ static void signalfd_reads_a_signal_that_all_threads_block(void **state)
     assert_ok(close(fd));
 }
 
+static void raising_a_blocked_sigabrt_leaves_it_pending(void **state)
+{
+    sigset_t set = block(SIGABRT);
+
+    (void)state;
+    assert_ok(raise(SIGABRT));
+    assert_int_equal(sigwaitinfo(&set, NULL), SIGABRT);
+}
+
+static void *set_default_stack(void *unused)
+{
+    pthread_attr_t attr;
+    size_t size;
+
+    assert_ok(pthread_getattr_default_np(&attr) | pthread_attr_getstacksize(&attr, &size));
+    assert_int_not_equal(size, 123456);
+    assert_ok(pthread_attr_setstacksize(&attr, 123456) | pthread_setattr_default_np(&attr));
+    return unused;
+}
+
+static void default_attributes_end_with_their_run(void **state)
+{
+    (void)state;
+    for (int run = 0; run < 2; run++)
+        assert_int_equal(smpk_run(NULL, set_default_stack, NULL), SMPK_OK);
+}
+
 static void *block_all_and_sleep(void *unused)
 {
     sigset_t all;
@@ -293,6 +320,8 @@ int main(void)
         smpk_unit_test(a_thread_that_only_spins_gets_a_signal_from_outside),
         smpk_unit_test(signalfd_reads_a_signal_that_all_threads_block),
         cmocka_unit_test(ctrl_c_ends_the_process_though_one_thread_blocks_it),
+        smpk_unit_test(raising_a_blocked_sigabrt_leaves_it_pending),
+        cmocka_unit_test(default_attributes_end_with_their_run),
         smpk_unit_test(a_handler_may_jump_out_of_a_wait),
         smpk_unit_test(each_thread_has_an_id_and_the_first_has_the_processes),
         smpk_unit_test(setuid_returns),

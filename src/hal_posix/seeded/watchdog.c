@@ -1,6 +1,6 @@
 /*
- * The only part of seeded mode that sees real time. It acts only on a thread that can go no further
- * by itself, so the moment at which it looks does not change the schedule.
+ * Seeded mode's tick, which comes in real time. It acts only on a thread that can go no further by
+ * itself, so the moment at which it looks does not change the schedule.
  */
 #include "watchdog.h"
 

@@ -160,7 +160,7 @@ void smpk_hal_signal_action(int number, struct sigaction *action, bool being_tak
         take_action(number, action, being_taken);
 }
 
-/* A signal from a call that the first release left to the host is handled as it was there. */
+/* The handler of a signal that ends no wait, such as one from outside, runs under a hold. */
 void smpk_hal_signal_call(const struct sigaction *action, siginfo_t *info, bool ends_waits)
 {
     struct hal_context *self = smpk_hal_current;

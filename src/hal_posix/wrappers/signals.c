@@ -28,6 +28,13 @@ static bool is_kernels(int number)
            !smpk_inbox_is_left_to_host(number);
 }
 
+/* Linux does not know that the caller blocks it. */
+static bool is_blocked_fault(int number)
+{
+    return number > 0 && number < NSIG &&
+           (signal_bit(number) & FAULT_SIGNALS & smpk_hal_current->blocked_signals);
+}
+
 /* A host thread of the program's may be waiting for it, and Linux knows. */
 static bool is_for_kernel(pid_t pid, int number)
 {
@@ -37,7 +44,7 @@ static bool is_for_kernel(pid_t pid, int number)
 /* clang-format off */
 WHEN(true, int, sigprocmask, (int how, const sigset_t *set, sigset_t *old), how, set, old)
 WHEN(true, int, pthread_sigmask, (int how, const sigset_t *set, sigset_t *old), how, set, old)
-WHEN(is_kernels(number), int, raise, (int number), number)
+WHEN(is_kernels(number) || is_blocked_fault(number), int, raise, (int number), number)
 WHEN(is_for_kernel(pid, number), int, kill, (pid_t pid, int number), pid, number)
 WHEN(is_for_kernel(pid, number), int, sigqueue, (pid_t pid, int number, union sigval value),
      pid, number, value)

@@ -103,6 +103,7 @@ struct process_struct {
     int wait_result;
     void *wait_data;        /* what the waiter and its waker exchange */
     const void *wait_alias; /* the program's variable, if that is only a handle for block_q */
+    const void *barrier;    /* that it has arrived at, and that has yet to open */
     struct timeout timeout;
     bool timeout_is_calendar; /* it moves when CLOCK_REALTIME is set */
 

@@ -41,23 +41,57 @@ int smpk_pthread_barrier_destroy(smpk_pthread_barrier_t *public_barrier)
     return smpk_kernel_leave(self, 0);
 }
 
-static int arrive(struct process_struct *self, struct barrier *barrier)
+static bool is_at(const struct process_struct *p, const struct barrier *barrier)
 {
-    if (barrier->arrived + 1 == barrier->count)
-        barrier->arrived = smpk_count_waiters(&barrier->waiters);
-    if (++barrier->arrived < barrier->count)
-        return smpk_wait(self, &barrier->waiters, WAIT_BARRIER, NULL);
-    barrier->arrived = 0;
-    smpk_wake_all(&barrier->waiters, 0);
-    return SMPK_PTHREAD_BARRIER_SERIAL_THREAD;
+    return p->barrier == barrier && smpk_thread_is_alive(p) && p->wait_result != ECANCELED;
 }
 
-int smpk_pthread_barrier_wait(smpk_pthread_barrier_t *barrier)
+/* Only if some have left the queue: for good if cancelled, or else to run a signal handler. */
+static void recount(struct barrier *barrier)
 {
-    struct process_struct *self = kernel_enter();
+    if (barrier->arrived == smpk_count_waiters(&barrier->waiters))
+        return;
+    barrier->arrived = 0;
+    for_each_process (p)
+        barrier->arrived += is_at(p, barrier);
+}
+
+static void open_barrier(struct barrier *barrier)
+{
+    for (struct process_struct *p; (p = first_waiter(&barrier->waiters)); barrier->arrived--) {
+        p->barrier = NULL;
+        smpk_wake(p, 0);
+    }
+    if (barrier->arrived)
+        for_each_process (p)
+            if (p->barrier == barrier)
+                p->barrier = NULL;
+    barrier->arrived = 0;
+}
+
+static int arrive(struct process_struct *self, struct barrier *barrier)
+{
     int result = WAIT_AGAIN;
 
+    if (barrier->arrived + 1 == barrier->count)
+        recount(barrier);
+    if (barrier->arrived + 1 == barrier->count) {
+        open_barrier(barrier);
+        return SMPK_PTHREAD_BARRIER_SERIAL_THREAD;
+    }
+    barrier->arrived++;
+    self->barrier = barrier;
+    self->wait_result = 0;
     while (result == WAIT_AGAIN)
-        result = valid(barrier) ? arrive(self, valid(barrier)) : EINVAL;
-    return smpk_kernel_leave(self, result);
+        result = self->barrier ? smpk_wait(self, &barrier->waiters, WAIT_BARRIER, NULL) : 0;
+    self->barrier = NULL;
+    return result;
+}
+
+int smpk_pthread_barrier_wait(smpk_pthread_barrier_t *public_barrier)
+{
+    struct process_struct *self = kernel_enter();
+    struct barrier *barrier = valid(public_barrier);
+
+    return smpk_kernel_leave(self, barrier ? arrive(self, barrier) : EINVAL);
 }

@@ -1,6 +1,7 @@
 /*
  * Read-write locks. The lock goes to waiters in order of priority, then of arrival, so neither side
  * starves. A thread that reads it already may pass waiting writers, or it would wait for itself.
+ * So may a time-sharing thread that reads any other.
  */
 #include "clock.h"
 #include "kernel/core/lock.h"

@@ -284,8 +284,13 @@ static void update_timer(struct timer *timer)
         return;
     info.si_value = timer->value;
     t->is_pending = send(NULL, &info, t->signal.ends_waits, &t->signal) == 0;
-    if (!t->is_pending)
-        smpk_timer_acknowledge(timer);
+    if (t->is_pending)
+        return;
+
+    /* It was ignored, and the count is of the last signal that was taken. */
+    int overrun = timer->overrun;
+    smpk_timer_acknowledge(timer);
+    timer->overrun = overrun;
 }
 
 static bool end_timer(struct timer *timer)

@@ -19,6 +19,7 @@ static smpk_pthread_t ended_detached[REMEMBERED];
 void smpk_threads_clear(void)
 {
     live_threads = 0;
+    smpk_default_attr = (struct thread_attr)THREAD_ATTR_INITIALIZER;
     __builtin_memset(ended_detached, 0, sizeof ended_detached);
 }
 

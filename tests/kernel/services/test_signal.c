@@ -220,6 +220,31 @@ static void the_other_waits_go_on_after_a_handler(void **state)
     assert_events("mcwbj");
 }
 
+static void wait_for_sem(int number)
+{
+    (void)number;
+    sem_wait(&sem);
+}
+
+static void *arrive(void *unused)
+{
+    assert_ok(pthread_barrier_wait(&barrier));
+    return unused;
+}
+
+static void a_thread_in_a_handler_is_still_at_its_barrier(void **state)
+{
+    (void)state;
+    handle(SIGUSR1, wait_for_sem, 0);
+    assert_ok(pthread_barrier_init(&barrier, NULL, 2));
+
+    pthread_t waiter = start_at(1, arrive, NULL);
+    assert_ok(pthread_kill(waiter, SIGUSR1));
+    assert_int_equal(pthread_barrier_wait(&barrier), PTHREAD_BARRIER_SERIAL_THREAD);
+    assert_ok(pthread_barrier_destroy(&barrier) | sem_post(&sem));
+    join(waiter);
+}
+
 static void post(int number)
 {
     note_signal(number);
@@ -304,6 +329,24 @@ static void real_time_signals_queue_in_order_behind_lower_ones(void **state)
     cancel_and_join(start_at(1, wait_for_signal, &set));
 }
 
+static void an_ignored_expiry_leaves_the_count_of_overruns(void **state)
+{
+    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGUSR1};
+    timer_t timer;
+
+    (void)state;
+    handle(SIGUSR1, note_signal, 0);
+    assert_ok(clock_settime(CLOCK_REALTIME, &(struct timespec){0, 0}));
+    assert_ok(timer_create(CLOCK_REALTIME, &event, &timer));
+    assert_ok(
+        timer_settime(timer, TIMER_ABSTIME, &(struct itimerspec){{1000, 0}, {1000, 0}}, NULL));
+    assert_ok(clock_settime(CLOCK_REALTIME, &(struct timespec){3500, 0}));
+    handle(SIGUSR1, SIG_IGN, 0);
+    assert_ok(clock_settime(CLOCK_REALTIME, &(struct timespec){4500, 0}));
+    assert_int_equal(timer_getoverrun(timer), 2);
+    assert_ok(timer_delete(timer));
+}
+
 static void a_timer_sends_one_signal_and_counts_the_rest(void **state)
 {
     struct sigevent event = {
@@ -372,6 +415,8 @@ int main(void)
         signal_test(a_handler_has_the_mask_and_the_life_that_its_flags_ask_for),
         signal_test(pthread_kill_ends_a_sleep_and_a_wait_that_does_not_restart),
         signal_test(the_other_waits_go_on_after_a_handler),
+        signal_test(a_thread_in_a_handler_is_still_at_its_barrier),
+        signal_test(an_ignored_expiry_leaves_the_count_of_overruns),
         signal_test(an_alarm_ends_pause_but_no_wait_of_the_kernels),
         signal_test(a_running_thread_is_interrupted_and_goes_on),
         signal_test(real_time_signals_queue_in_order_behind_lower_ones),
