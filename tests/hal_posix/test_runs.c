@@ -206,7 +206,7 @@ static void a_run_can_end_while_a_thread_is_blocked_in_the_host(void **state)
     assert_ok(fclose(stream) | close(silent_pipe[1]));
 }
 
-static volatile bool is_out_of_reach;
+static atomic_bool is_out_of_reach;
 
 /* Behind the kernel's back, it keeps every signal out. */
 static void *hide_from_the_tick(void *unused)

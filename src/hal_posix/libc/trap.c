@@ -70,7 +70,7 @@ static _Unwind_Reason_Code visit_frame(struct _Unwind_Context *frame, void *data
 /* Some of glibc's assembly describes its frames wrongly, and then the unwinder faults. */
 static _Thread_local void **escape;
 
-void smpk_trap_escape_fault(void)
+LEAVES_FAULT void smpk_trap_escape_fault(void)
 {
     if (escape)
         __builtin_longjmp(escape, 1);

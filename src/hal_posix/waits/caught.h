@@ -9,7 +9,8 @@
  *
  * In the C library it may hold a lock, so the interrupt is put off until a trap on the call's
  * return. If the call cannot bear a trap, the signal comes again shortly. A hold counts as the
- * library, and its end looks for causes as unmasking does.
+ * library, and its end looks for causes as unmasking does. Only a system call that no thread can
+ * wait for is left to the next tick, as a signal would start it again.
  *
  * Blocked in a system call, wherever that is, it waits in the kernel instead: see wait.h. Since it
  * may do so holding a lock, it wakes above every priority, until a trap or the end of its hold says
