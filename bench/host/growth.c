@@ -33,6 +33,7 @@ static double cost_of(int operations)
     return (now() - began) / operations;
 }
 
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares its argument */
 #define TIME_EACH(i, operations) for (int i = (began = now(), 0); (i) < (operations); (i)++)
 
 static pthread_t start(int priority, unsigned long cpus, void *(*entry)(void *))

@@ -137,20 +137,21 @@ static bool is_pressing(const struct hal_context *self)
 static void catch_thread(struct cpu_thread *thread, struct hal_context *self, ucontext_t *context,
                          int64_t now)
 {
-    if (smpk_caught_is_blocked(context)) {
-        arm_for_tick(thread, now);
-        smpk_caught_wait(context);
-    } else if (self->masked || !self->cpu->pending) {
-        arm_for_tick(thread, now);
-    } else if (smpk_caught_is_safe(context)) {
-        arm_for_tick(thread, now);
-        smpk_caught_interrupt(context);
-    } else if (!is_pressing(self) || arch_restarted_syscall(context) >= 0 ||
-               smpk_caught_put_off(context)) {
-        arm_for_tick(thread, now);
-    } else {
+    bool is_blocked = smpk_caught_is_blocked(context);
+    bool has_cause = !is_blocked && !self->masked && self->cpu->pending;
+    bool is_safe = has_cause && smpk_caught_is_safe(context);
+
+    if (has_cause && !is_safe && is_pressing(self) && arch_restarted_syscall(context) < 0 &&
+        !smpk_caught_put_off(context))
         arm(thread, RETRY_NS);
-    }
+    else
+        arm_for_tick(thread, now);
+
+    /* Last, since the thread may come back on another CPU. */
+    if (is_blocked)
+        smpk_caught_wait(context);
+    else if (is_safe)
+        smpk_caught_interrupt(context);
 }
 
 static void on_signal(int signal, siginfo_t *info, void *context)

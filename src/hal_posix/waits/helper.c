@@ -198,6 +198,7 @@ void smpk_helpers_end(void)
         smpk_host_await_thread_end(helper->id);
         free(helper);
     }
-    all = idle = finished = NULL;
+    all = idle = NULL;
+    finished = NULL;
     count = 0;
 }

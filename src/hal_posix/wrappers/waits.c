@@ -90,7 +90,7 @@ WRAPPER pid_t waitpid(pid_t child, int *status, int options)
     WRAPPER type name parameters                                            \
     {                                                                       \
         if (!in_kernel_thread())                                            \
-            return NEXT_DEFINITION(name) arguments;                         \
+            return NEXT_DEFINITION(name)(LIST arguments);                   \
                                                                             \
         struct host_call call = CALL_OF(name, number, type, LIST as_longs); \
         begin_call();                                                       \
