@@ -27,9 +27,9 @@ static const struct setting explore = {"schedules", "SMPK_EXPLORE", 1, UINT64_MA
 /* The variable's value less the blanks around it, which a shell or an editor may have left. */
 static const char *read_variable(const char *name, size_t *length)
 {
-    const char *text = getenv(name) ? getenv(name) : "";
+    const char *text = getenv(name);
 
-    text += strspn(text, BLANKS);
+    text = text ? text + strspn(text, BLANKS) : "";
     for (*length = strlen(text); *length && strchr(BLANKS, text[*length - 1]);)
         --*length;
     return text;

@@ -116,7 +116,11 @@ class OwnBoard(Installed):
         names = set(re.findall(r"^[0-9a-f]+ \w (?!smpk_|_)(\w+)$", symbols, re.MULTILINE))
         self.assertEqual(names, {"close", "exit", "flockfile", "fstat", "ftrylockfile",
                                  "funlockfile", "getpid", "isatty", "kill", "lseek", "open",
-                                 "read", "sbrk", "write"})
+                                 "read", "sbrk", "write",
+                                 "alarm", "getitimer", "pause", "raise", "setitimer", "sigaction",
+                                 "sigaddset", "sigdelset", "sigismember", "signal", "sigpending",
+                                 "sigprocmask", "sigqueue", "sigsuspend", "sigtimedwait",
+                                 "sigwait", "sigwaitinfo", "ualarm"})
 
 
 class Refusals(Installed):

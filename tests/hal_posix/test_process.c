@@ -197,8 +197,8 @@ static void a_handler_may_jump_out_of_a_wait(void **state)
         jumps++;
     if (jumps < 3) {
         ualarm(2000, 0);
-        while (jumps % 2)
-            poll(NULL, 0, -1);
+        if (jumps % 2)
+            fail_msg("poll gave %d", poll(NULL, 0, -1));
         sleep_for_ever(NULL);
     }
     signal(SIGALRM, SIG_DFL);

@@ -118,7 +118,9 @@ static void a_trace_may_be_named_in_capitals_and_between_blanks(void **state)
 
 static int run_twice(void)
 {
-    return smpk_run(NULL, do_nothing, NULL) || smpk_run(NULL, do_nothing, NULL);
+    enum smpk_result first = smpk_run(NULL, do_nothing, NULL);
+
+    return first || smpk_run(NULL, do_nothing, NULL);
 }
 
 static void a_near_miss_gets_one_warning_that_names_the_setting(void **state)

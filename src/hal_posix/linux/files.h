@@ -56,13 +56,15 @@ static inline int host_fcntl(int fd, int command, long argument)
     return (int)arch_syscall(SYS_fcntl, fd, command, argument, 0);
 }
 
+extern struct timespec smpk_no_time; /* zero; not const, as ppoll may write it back */
+
 /* How many are ready now. */
 static inline int host_poll(struct pollfd *fds, nfds_t count)
 {
     long ready;
 
     do
-        ready = arch_syscall(SYS_ppoll, (long)fds, (long)count, (long)&(struct timespec){0}, 0);
+        ready = arch_syscall(SYS_ppoll, (long)fds, (long)count, (long)&smpk_no_time, 0);
     while (ready == -EINTR);
     return (int)ready;
 }

@@ -7,6 +7,8 @@
 #include <string.h>
 #include <sys/wait.h>
 
+struct timespec smpk_no_time;
+
 uint64_t smpk_host_status_field(const char *path, const char *label, int base, uint64_t otherwise)
 {
     char text[4096] = "";

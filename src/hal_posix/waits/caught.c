@@ -21,6 +21,16 @@ static bool is_futex_wait(const struct host_call *call)
     return call->number == SYS_futex && (operation == FUTEX_WAIT || operation == FUTEX_WAIT_BITSET);
 }
 
+/* The tick may land just before a call. These, which the port makes itself, would not block. */
+static bool only_looks(const struct host_call *call)
+{
+    const long *a = call->arguments;
+
+    if (call->number == SYS_fcntl)
+        return (int)a[1] != F_SETLKW && (int)a[1] != F_OFD_SETLKW;
+    return call->number == SYS_ppoll && a[2] == (long)&smpk_no_time;
+}
+
 /* Its name is NULL unless the thread is in a call that can be waited for elsewhere. */
 static struct host_call call_at(const ucontext_t *context)
 {
@@ -31,7 +41,8 @@ static struct host_call call_at(const ucontext_t *context)
     if (call.number < 0 || (smpk_library_contains(pc) && !smpk_library_is_libc(pc)))
         return call;
     arch_syscall_arguments(context, call.arguments);
-    call.name = is_futex_wait(&call) ? "futex" : smpk_blocking_name(call.number);
+    if (!only_looks(&call))
+        call.name = is_futex_wait(&call) ? "futex" : smpk_blocking_name(call.number);
     return call;
 }
 

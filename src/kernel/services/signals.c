@@ -122,6 +122,7 @@ bool smpk_signal_take(struct process_struct *self, signal_set wanted, struct pen
 
     if (!choice)
         return false;
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the choice was made from this list */
     while ((*link)->info.si_signo != __builtin_ctzll(choice) + 1)
         link = &(*link)->next;
     *taken = **link;

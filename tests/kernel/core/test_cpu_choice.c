@@ -215,8 +215,8 @@ static void equals_get_equal_time_below_any_periodic_thread(void **state)
             run_for(STEP, step % 10 == 9);
         }
         kernel_lock();
-        assert_in_range(smpk_run_time_of(one) - smpk_run_time_of(other) + 20 * TICK_COUNTS, 0,
-                        40 * TICK_COUNTS);
+        assert_in_range(smpk_run_time_of(one) - smpk_run_time_of(other) + 20L * TICK_COUNTS, 0,
+                        40L * TICK_COUNTS);
     }
 }
 

@@ -185,9 +185,10 @@ static void note_inner(void)
 
 static void another_once_does_not_release_a_waiter(void **state)
 {
-    pthread_once_t other = PTHREAD_ONCE_INIT;
+    static pthread_once_t other;
 
     (void)state;
+    other = (pthread_once_t)PTHREAD_ONCE_INIT;
     reset_once(0);
 
     pthread_t runner = start_at(1, call_once_and_check, NULL);
