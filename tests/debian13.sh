@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 root=${SMPK_DEBIAN13:-$HOME/.cache/smpkernel/debian13}
-copy=/root/smpkernel
+copy=/smpkernel # inside the root
 
 if [ "$(id -u)" != 0 ]; then
     echo "debian13.sh: debootstrap and chroot need root: run it with sudo" >&2
