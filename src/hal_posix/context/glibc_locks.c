@@ -43,17 +43,26 @@ static int find_data(struct dl_phdr_info *module, size_t size, void *in_libc)
     return 0;
 }
 
+/* Looks at a copy: what is tried may be no lock, but data that valgrind knows to be undefined. */
 static bool is_mine(const struct recursive_lock *lock)
 {
-    return lock->owner == pthread_self() && (lock->word == 1 || lock->word == 2);
+    struct recursive_lock seen = {.word = lock->word, .owner = lock->owner};
+
+    valgrind_request(VALGRIND_MAKE_DEFINED, (uintptr_t)&seen, sizeof seen);
+    return seen.owner == pthread_self() && (seen.word == 1 || seen.word == 2);
 }
 
 /* The next that the caller owns, from `at` on; or NULL. */
 static struct recursive_lock *next_owned(uintptr_t at)
 {
-    for (pthread_t self = pthread_self(); at + sizeof(struct recursive_lock) <= data_end; at += 8)
-        if (((struct recursive_lock *)at)->owner == self && is_mine((struct recursive_lock *)at))
-            return (struct recursive_lock *)at;
+    bool must_copy = under_valgrind();
+
+    for (pthread_t self = pthread_self(); at + sizeof(struct recursive_lock) <= data_end; at += 8) {
+        struct recursive_lock *lock = (struct recursive_lock *)at;
+
+        if ((must_copy || lock->owner == self) && is_mine(lock))
+            return lock;
+    }
     return NULL;
 }
 
