@@ -430,6 +430,32 @@ static void threads_that_talk_through_descriptors_repeat_from_a_seed(void **stat
     }
 }
 
+/* Its time goes on calls that the tick might take for blocked, and that never are. */
+static void *read_without_blocking(void *unused)
+{
+    int64_t began = now_ns(CLOCK_MONOTONIC);
+    FILE *empty;
+
+    assert_ok(pipe2(ends, O_NONBLOCK));
+    empty = fdopen(ends[0], "r");
+    for (int i = 0; i < (under_valgrind() ? 20000 : 300000); i++) {
+        clearerr(empty);
+        assert_int_equal(getc_unlocked(empty), EOF);
+        assert_ok(close(open("/dev/null", O_RDONLY)));
+    }
+    story = (uint64_t)(now_ns(CLOCK_MONOTONIC) - began);
+    assert_ok(fclose(empty) | close(ends[1]));
+    return unused;
+}
+
+static void a_tick_on_a_call_that_does_not_block_changes_no_schedule(void **state)
+{
+    (void)state;
+    assert_int_equal(smpk_run(&(struct smpk_config){.seed = 1}, read_without_blocking, NULL),
+                     SMPK_OK);
+    assert_in_range(story, 1, 1000);
+}
+
 /* Each takes the byte that poll showed it, unless the other has been quicker. */
 static void *poll_then_read(void *unused)
 {
@@ -478,6 +504,7 @@ int main(void)
         cmocka_unit_test(with_a_seed_a_limit_is_virtual_time),
         cmocka_unit_test(a_wait_on_the_outside_world_is_neither_a_deadlock_nor_hurried),
         cmocka_unit_test(threads_that_talk_through_descriptors_repeat_from_a_seed),
+        cmocka_unit_test(a_tick_on_a_call_that_does_not_block_changes_no_schedule),
         cmocka_unit_test(exploration_finds_a_race_on_a_pipe),
     };
 

@@ -16,6 +16,8 @@
 #include "kernel/hal.h"
 #include "machine.h"
 
+#include <sys/resource.h>
+
 #define PERIOD_NS NS_PER_MS
 #define TRACED_PERIOD_NS (2000 * NS_PER_MS)
 
@@ -122,6 +124,32 @@ static void pass_on_signals(struct hal_context *self, ucontext_t *context, bool 
     }
 }
 
+/*
+ * The signal may land just before a call that would not block, and a wait for that would change the
+ * schedule. So the thread must be found at the same call twice, and have slept in between.
+ */
+static bool has_slept_at(const ucontext_t *context)
+{
+    static struct sighting {
+        uintptr_t pc, sp;
+        uint64_t progress;
+        long sleeps;
+    } last;
+    struct rusage usage = {0};
+
+    arch_syscall(SYS_getrusage, RUSAGE_THREAD, (long)&usage, 0, 0);
+
+    struct sighting now = {arch_pc(context), arch_sp(context), smpk_seeded_progress(),
+                           usage.ru_nvcsw};
+    bool is_same = now.pc == last.pc && now.sp == last.sp && now.progress == last.progress;
+    bool has_slept = is_same && now.sleeps != last.sleeps;
+
+    last = has_slept ? (struct sighting){0} : now;
+    if (!is_same)
+        smpk_watchdog_remind(TIME_TO_BLOCK_NS);
+    return has_slept;
+}
+
 static void watch(struct hal_context *self, ucontext_t *context, bool is_due)
 {
     bool is_stuck = is_due && watchdog.progress == smpk_seeded_progress();
@@ -130,7 +158,7 @@ static void watch(struct hal_context *self, ucontext_t *context, bool is_due)
         watchdog.progress = smpk_seeded_progress();
     if (is_due && !is_stuck)
         watchdog.still_since = 0;
-    if (smpk_caught_is_blocked(context))
+    if (smpk_caught_is_blocked(context) && has_slept_at(context))
         smpk_caught_wait(context);
     else if (!self->masked && !smpk_inbox_is_empty())
         pass_on_signals(self, context, is_stuck);

@@ -23,6 +23,8 @@
 
 #include "hal_posix/context/context.h"
 
+#define TIME_TO_BLOCK_NS (50 * NS_PER_US) /* what a call that is going to block takes to do so */
+
 /* Whether a wait is to follow. If TICK_SIGNAL has made a call give EINTR, it undoes that first. */
 bool smpk_caught_is_blocked(ucontext_t *context);
 

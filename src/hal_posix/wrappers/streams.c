@@ -5,11 +5,10 @@
 #include "wrapper.h"
 
 #include "hal_posix/cpu/run.h"
+#include "hal_posix/waits/caught.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-
-#define TIME_TO_BLOCK_NS (50 * NS_PER_US)
 
 const char smpk_stream_wrappers;
 
