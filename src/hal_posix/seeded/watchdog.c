@@ -32,6 +32,10 @@ static struct watchdog {
     unsigned signals;
     uint64_t progress;
     int64_t still_since; /* CPU time; 0 if there was a step in the last period */
+    struct trial {
+        bool is_on;
+        long number, sleeps;
+    } trial;
 } watchdog;
 
 static int64_t cpu_time(void)
@@ -124,30 +128,40 @@ static void pass_on_signals(struct hal_context *self, ucontext_t *context, bool 
     }
 }
 
-/*
- * The signal may land just before a call that would not block, and a wait for that would change the
- * schedule. So the thread must be found at the same call twice, and have slept in between.
- */
-static bool has_slept_at(const ucontext_t *context)
+static long count_sleeps(void)
 {
-    static struct sighting {
-        uintptr_t pc, sp;
-        uint64_t progress;
-        long sleeps;
-    } last;
     struct rusage usage = {0};
 
     arch_syscall(SYS_getrusage, RUSAGE_THREAD, (long)&usage, 0, 0);
+    return usage.ru_nvcsw;
+}
 
-    struct sighting now = {arch_pc(context), arch_sp(context), smpk_seeded_progress(),
-                           usage.ru_nvcsw};
-    bool is_same = now.pc == last.pc && now.sp == last.sp && now.progress == last.progress;
-    bool has_slept = is_same && now.sleeps != last.sleeps;
+/*
+ * The signal may land just before a call that would not block, and a wait for that would change the
+ * schedule. So the call is tried here, and counts as blocked only if it goes to sleep.
+ */
+static bool blocks_when_tried(ucontext_t *context)
+{
+    long arguments[6];
 
-    last = has_slept ? (struct sighting){0} : now;
-    if (!is_same)
-        smpk_watchdog_remind(TIME_TO_BLOCK_NS);
-    return has_slept;
+    arch_syscall_arguments(context, arguments);
+    watchdog.trial = (struct trial){true, arch_restarted_syscall(context), count_sleeps()};
+    smpk_watchdog_remind(TIME_TO_BLOCK_NS);
+    host_sigmask(SIG_UNBLOCK, signal_bit(TICK_SIGNAL));
+
+    long result = arch_syscall6(watchdog.trial.number, arguments);
+    host_sigmask(SIG_BLOCK, signal_bit(TICK_SIGNAL));
+    watchdog.trial.is_on = false;
+    if (result != -EINTR)
+        arch_finish_syscall(context, result);
+    return result == -EINTR;
+}
+
+static void end_trial_if_asleep(ucontext_t *context)
+{
+    if (arch_restarted_syscall(context) == watchdog.trial.number &&
+        count_sleeps() != watchdog.trial.sleeps)
+        arch_finish_syscall(context, -EINTR);
 }
 
 static void watch(struct hal_context *self, ucontext_t *context, bool is_due)
@@ -158,7 +172,7 @@ static void watch(struct hal_context *self, ucontext_t *context, bool is_due)
         watchdog.progress = smpk_seeded_progress();
     if (is_due && !is_stuck)
         watchdog.still_since = 0;
-    if (smpk_caught_is_blocked(context) && has_slept_at(context))
+    if (smpk_caught_is_blocked(context) && blocks_when_tried(context))
         smpk_caught_wait(context);
     else if (!self->masked && !smpk_inbox_is_empty())
         pass_on_signals(self, context, is_stuck);
@@ -180,6 +194,8 @@ static void on_signal(int signal, siginfo_t *info, void *context)
     if ((info->si_code != SI_TIMER && info->si_code != SI_QUEUE) ||
         info->si_value.sival_ptr != &watchdog)
         smpk_signal_pass_on_tick(info, context);
+    else if (watchdog.trial.is_on)
+        end_trial_if_asleep(context);
     else if (context_is_kernel_thread(self) && !smpk_hal_has_lock())
         watch(self, context, info->si_code == SI_TIMER);
     errno = saved_errno;

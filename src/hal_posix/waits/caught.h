@@ -15,6 +15,7 @@
  * Blocked in a system call, wherever that is, it waits in the kernel instead: see wait.h. Since it
  * may do so holding a lock, it wakes above every priority, until a trap or the end of its hold says
  * that it is out of the library. Where neither can, it keeps its own priority.
+ * Seeded mode first tries the call itself, since a needless wait would change the schedule.
  *
  * tests/models/put_off_tick.pml and host_wait.pml check that no interrupt or wake-up is lost.
  */
