@@ -64,7 +64,9 @@ static void ask_addr2line(const struct link_map *module, const struct capture *f
     posix_spawn_file_actions_adddup2(&actions, files->report, STDIN_FILENO);
     posix_spawn_file_actions_adddup2(&actions, files->output, STDOUT_FILENO);
     posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-    int error = posix_spawnp(&child, arguments[0], &actions, NULL, arguments, environ);
+
+    /* With no environment, it is not preloaded and explored in its turn. */
+    int error = posix_spawnp(&child, arguments[0], &actions, NULL, arguments, (char *[]){NULL});
     posix_spawn_file_actions_destroy(&actions);
     if (!error)
         smpk_reap(child);

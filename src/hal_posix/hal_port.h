@@ -36,7 +36,8 @@ struct host_cpu {
 struct host_stack {
     char *lowest; /* NULL if there is none */
     size_t size;
-    bool is_ours; /* mapped here, above a guard; else the program's own memory */
+    bool is_ours;   /* mapped here, above a guard; else the program's own memory */
+    bool is_linuxs; /* the process's first, which is mapped as it grows */
     uintptr_t valgrind_id;
 };
 

@@ -339,6 +339,7 @@ unsigned long smpk_thread_switches(const struct process_struct *p);
 bool smpk_thread_is_in_handler(const struct process_struct *p);
 bool smpk_thread_is_in_section(const struct process_struct *p); /* a handler is, too */
 bool smpk_thread_is_killed_but_held(const struct process_struct *p);
+bool smpk_thread_is_cancelled(const struct process_struct *p); /* has been asked to end */
 bool smpk_thread_is_alive(const struct process_struct *p);
 bool smpk_thread_has_left_table(const struct process_struct *p);
 bool smpk_thread_awaits_signal(const struct process_struct *p);  /* in sigwait or pause */

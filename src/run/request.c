@@ -35,11 +35,9 @@ static void print_replay(void)
     smpk_hal_print("\n");
 }
 
-static __attribute__((constructor)) void at_start(void)
-{
-    smpk_wrappers_link();
-    smpk_port_hooks.reported = print_replay;
-}
+/* An ELF note, from which a preloaded kernel knows that the program has its own. */
+__asm__(".pushsection .note.smpkernel, \"a\", %note; .balign 4; .long 10, 0, 2;"
+        ".asciz \"smpkernel\"; .balign 4; .popsection");
 
 static __attribute__((destructor)) void at_exit(void)
 {
@@ -77,7 +75,7 @@ static enum smpk_result explore_or_run(const struct run *request, int *status)
     return result;
 }
 
-static enum smpk_result prepare_process(void)
+enum smpk_result smpk_run_prepare(void)
 {
     static bool is_prepared;
     const char *obstacle = smpk_tls_check();
@@ -87,6 +85,8 @@ static enum smpk_result prepare_process(void)
     if (is_prepared)
         return SMPK_OK;
     smpk_hal_self();
+    smpk_wrappers_link();
+    smpk_port_hooks.reported = print_replay;
     smpk_glibc_find_locks();
     smpk_trap_prepare();
 
@@ -110,7 +110,7 @@ static enum smpk_result check_and_run(struct run *request, const struct smpk_con
     request->machine =
         request->config.mode == SMPK_MODE_SEEDED ? &smpk_seeded_machine : &smpk_parallel_machine;
 
-    enum smpk_result result = prepare_process();
+    enum smpk_result result = smpk_run_prepare();
     if (result != SMPK_OK)
         return result;
     if (!smpk_trace_begin(request->config.trace, complaint))

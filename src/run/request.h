@@ -4,6 +4,9 @@
 
 #include "hal_posix/cpu/run.h"
 
+/* What the first run of a process does before it starts. It reports a failure. */
+enum smpk_result smpk_run_prepare(void);
+
 /* Settles the settings of `request`, and runs it. `status` may be NULL. */
 enum smpk_result smpk_run_request(struct run *request, const struct smpk_config *config,
                                   int *status);

@@ -13,7 +13,7 @@
 #define SMPK_MEANS_NONE_(name) SMPK_PRAGMA_(redefine_extname name smpk_does_not_provide_##name)
 #define SMPK_MEANS_HOST_(name)
 
-#define SMPK_CALL_(name, plain, xilkernel) SMPK_MEANS_##plain##_(name)
+#define SMPK_CALL_(name, plain, xilkernel, native) SMPK_MEANS_##plain##_(name)
 #include "../smpk_call_table.h"
 #undef SMPK_CALL_
 

@@ -8,7 +8,7 @@
 #define SMPK_DECLARE_NONE_(name)
 #define SMPK_DECLARE_HOST_(name)
 
-#define SMPK_CALL_(name, plain, xilkernel) SMPK_DECLARE_##plain##_(name)
+#define SMPK_CALL_(name, plain, xilkernel, native) SMPK_DECLARE_##plain##_(name)
 SMPK_BEGIN_DECLS_
 #include "../smpk_call_table.h"
 SMPK_END_DECLS_

@@ -10,7 +10,7 @@
 #define SMPK_XIL_MEANS_NONE_(name) SMPK_XIL_RENAME_(name, smpk_does_not_provide_)
 #define SMPK_XIL_MEANS_HOST_(name)
 
-#define SMPK_CALL_(name, plain, xilkernel) SMPK_XIL_MEANS_##xilkernel##_(name)
+#define SMPK_CALL_(name, plain, xilkernel, native) SMPK_XIL_MEANS_##xilkernel##_(name)
 #include "../smpk_call_table.h"
 #undef SMPK_CALL_
 

@@ -14,6 +14,8 @@ WEAK void __asan_unpoison_memory_region(const volatile void *start, size_t size)
 
 _Thread_local struct hal_context *smpk_hal_current;
 
+void (*smpk_context_begin_hook)(void);
+
 static bool writes_thread_pointer;
 
 void smpk_contexts_init(void)
@@ -85,6 +87,8 @@ static void start_context(void)
 {
     arrive(smpk_hal_current);
     smpk_tls_thread_begin();
+    if (smpk_context_begin_hook)
+        smpk_context_begin_hook();
     smpk_thread_begin();
 }
 
@@ -99,7 +103,7 @@ swap(struct hal_context *from, struct hal_context *to, bool from_ends)
         smpk_context_adopt_mask(from, host_sigmask(SIG_BLOCK, 0));
     if (to->blocked_signals != from->blocked_signals)
         host_sigmask(SIG_SETMASK, host_mask_of(to));
-    if (from_ends && !from->stack.is_ours)
+    if (from_ends && !from->stack.is_ours && !from->stack.is_linuxs)
         to->vacated = &from->stack;
     if (__sanitizer_start_switch_fiber) {
         if (to->tls)
@@ -145,6 +149,14 @@ static void clear_red_zones(const struct hal_context *context)
     __asan_unpoison_memory_region(deepest, (size_t)(stack->lowest + stack->size - deepest));
 }
 
+static void *first_frame(const struct host_stack *stack, void (*start)(void))
+{
+    char *top = (char *)((uintptr_t)(stack->lowest + stack->size) & -(uintptr_t)16);
+
+    valgrind_request(VALGRIND_MAKE_UNDEFINED, (uintptr_t)top - 512, 512);
+    return arch_first_frame(top, start);
+}
+
 static bool prepare(struct hal_context *context, void *stack, size_t stack_size)
 {
     clear_red_zones(context);
@@ -152,9 +164,7 @@ static bool prepare(struct hal_context *context, void *stack, size_t stack_size)
     if (!context->tls || !smpk_stack_provide(&context->stack, stack, stack_size))
         return false;
 
-    char *top = (char *)((uintptr_t)(context->stack.lowest + context->stack.size) & -(uintptr_t)16);
-    valgrind_request(VALGRIND_MAKE_UNDEFINED, (uintptr_t)top - 512, 512);
-    context->sp = arch_first_frame(top, start_context);
+    context->sp = first_frame(&context->stack, start_context);
     context->thread_pointer = smpk_tls_thread_pointer(context->tls);
     context->fp_state = arch_fp_state();
     context->blocked_signals = smpk_hal_self()->blocked_signals;
@@ -175,6 +185,41 @@ bool smpk_hal_context_create(struct hal_context *context, void *stack, size_t st
     smpk_context_unhold();
     errno = saved_errno;
     return prepared;
+}
+
+void smpk_context_take_callers(struct hal_context *context)
+{
+    smpk_stack_of_caller(&context->stack);
+    context->tls = smpk_tls_of_caller();
+    context->thread_pointer = arch_thread_pointer();
+    context->blocked_signals = host_sigmask(SIG_UNBLOCK, NEVER_BLOCKED) & ~NEVER_BLOCKED;
+    context->cpu = smpk_hal_self()->cpu;
+    smpk_hal_current = context;
+}
+
+static void (*host_carries_on)(void);
+
+static void start_host_thread(void)
+{
+    if (__sanitizer_finish_switch_fiber)
+        __sanitizer_finish_switch_fiber(NULL, NULL, NULL);
+    smpk_tls_thread_begin();
+    host_carries_on();
+}
+
+bool smpk_context_leave_host_thread(void (*carry_on)(void))
+{
+    struct hal_context *self = smpk_hal_current;
+    struct hal_context host = {.fp_state = arch_fp_state(),
+                               .blocked_signals = self->blocked_signals};
+
+    if (!smpk_stack_provide(&host.stack, NULL, DEFAULT_STACK_SIZE) ||
+        !(host.thread_pointer = smpk_tls_for_host_thread()))
+        return false;
+    host.sp = first_frame(&host.stack, start_host_thread);
+    host_carries_on = carry_on;
+    smpk_context_swap(self, &host);
+    return true;
 }
 
 void *smpk_hal_context_stack(const struct hal_context *context, size_t *size)

@@ -46,6 +46,19 @@ void smpk_context_unhold_in_library(void); /* leaves pending interrupts for late
 /* Masked. Saves the caller in `from` and resumes `to` on this host thread. */
 void smpk_context_swap(struct hal_context *from, struct hal_context *to);
 
+/* Gives a zeroed context the stack and storage of the process's first host thread, the caller. */
+void smpk_context_take_callers(struct hal_context *context);
+
+/*
+ * Masked, in the only host thread. Saves the caller in its context, which is a kernel thread's, and
+ * has the host thread go on in `carry_on`, on a new stack and storage. Returns true, locked, when a
+ * CPU switches to that context; or false if there is no memory.
+ */
+bool smpk_context_leave_host_thread(void (*carry_on)(void));
+
+/* If not NULL, it is called in place of smpk_thread_begin. */
+extern void (*smpk_context_begin_hook)(void);
+
 /* Abandons the calling thread, and resumes the home context of the host thread that runs it. */
 _Noreturn void smpk_context_go_home(void);
 

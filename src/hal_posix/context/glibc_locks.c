@@ -5,6 +5,7 @@
 #include "glibc_locks.h"
 
 #include "hal_posix/linux/calls.h"
+#include "hal_posix/linux/symbols.h"
 
 #include <dlfcn.h>
 #include <pthread.h>
@@ -49,7 +50,7 @@ static bool is_mine(const struct recursive_lock *lock)
     struct recursive_lock seen = {.word = lock->word, .owner = lock->owner};
 
     valgrind_request(VALGRIND_MAKE_DEFINED, (uintptr_t)&seen, sizeof seen);
-    return seen.owner == pthread_self() && (seen.word == 1 || seen.word == 2);
+    return seen.owner == HOST_OWN(pthread_self)() && (seen.word == 1 || seen.word == 2);
 }
 
 /* The next that the caller owns, from `at` on; or NULL. */
@@ -57,7 +58,8 @@ static struct recursive_lock *next_owned(uintptr_t at)
 {
     bool must_copy = under_valgrind();
 
-    for (pthread_t self = pthread_self(); at + sizeof(struct recursive_lock) <= data_end; at += 8) {
+    for (pthread_t self = HOST_OWN(pthread_self)(); at + sizeof(struct recursive_lock) <= data_end;
+         at += 8) {
         struct recursive_lock *lock = (struct recursive_lock *)at;
 
         if ((must_copy || lock->owner == self) && is_mine(lock))

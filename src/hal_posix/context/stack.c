@@ -2,7 +2,10 @@
 
 #include "hal_posix/linux/calls.h"
 
+#include <string.h>
+#include <sys/auxv.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 #define KIB ((size_t)1024)
 
@@ -56,7 +59,7 @@ static void unmap(char *lowest, size_t size)
 
 static void give_up(struct host_stack *stack, bool may_keep)
 {
-    if (stack->lowest)
+    if (stack->lowest && !stack->is_linuxs)
         valgrind_request(VALGRIND_DEREGISTER_STACK, stack->valgrind_id, 0);
     if (stack->is_ours && !(may_keep && keep_spare(stack)))
         unmap(stack->lowest, stack->size);
@@ -101,9 +104,24 @@ bool smpk_stack_provide(struct host_stack *stack, void *memory, size_t size)
     if (is_new && !(memory = map(size)))
         return false;
     *stack = (struct host_stack){
-        memory, size, is_ours,
+        memory, size, is_ours, false,
         valgrind_request(VALGRIND_REGISTER_STACK, (uintptr_t)memory, (uintptr_t)memory + size)};
     return is_new || reuse(stack);
+}
+
+/* The program's name is the last thing on it. */
+void smpk_stack_of_caller(struct host_stack *stack)
+{
+    enum { MOST = 1 << 30 };
+    const char *name = (const char *)getauxval(AT_EXECFN);
+    uintptr_t page = getauxval(AT_PAGESZ);
+    uintptr_t end = ((uintptr_t)name + strlen(name) + page) & -page;
+    struct rlimit limit = {0};
+
+    getrlimit(RLIMIT_STACK, &limit);
+
+    size_t size = (limit.rlim_cur < MOST ? limit.rlim_cur : MOST) & -page;
+    *stack = (struct host_stack){(char *)end - size, size, .is_linuxs = true};
 }
 
 void smpk_stack_release(struct host_stack *stack)

@@ -7,6 +7,9 @@
 /* Makes `stack`, which may be an old one, fit a request. `memory` is the program's, or NULL. */
 bool smpk_stack_provide(struct host_stack *stack, void *memory, size_t size);
 
+/* That of the process's first host thread, which is the caller. */
+void smpk_stack_of_caller(struct host_stack *stack);
+
 /* Zeroes a stack that has been used. It is NULL unless the program asks how deep stacks have been.
  */
 __attribute__((weak)) void smpk_stack_wipe(const struct host_stack *stack);

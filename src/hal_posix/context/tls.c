@@ -6,6 +6,7 @@
 #include "tls.h"
 
 #include "hal_posix/linux/calls.h"
+#include "hal_posix/linux/symbols.h"
 
 #include <dlfcn.h>
 #include <locale.h>
@@ -87,7 +88,7 @@ static bool look_up(void)
     get_static_info(&glibc.static_size, &glibc.alignment);
     glibc.static_size = (glibc.static_size + glibc.alignment - 1) & -glibc.alignment;
     glibc.descriptor_size = *descriptor_size;
-    glibc.descriptor = (char *)pthread_self() - (char *)arch_thread_pointer();
+    glibc.descriptor = (char *)HOST_OWN(pthread_self)() - (char *)arch_thread_pointer();
     glibc.rseq = rseq ? *rseq : 0;
     dl_iterate_phdr(find_kept_blocks, (void *[]){dlsym(RTLD_DEFAULT, "gnu_get_libc_version"),
                                                  dlsym(RTLD_DEFAULT, "malloc")});
@@ -111,7 +112,7 @@ const char *smpk_tls_check(void)
     kept_size = 0;
     if (!look_up())
         return "the program is linked statically, or its C library is not glibc 2.34 or later";
-    passed = smpk_tls_host_thread_id(pthread_self()) == host_thread_id() &&
+    passed = smpk_tls_host_thread_id(HOST_OWN(pthread_self)()) == host_thread_id() &&
              is_in_descriptor(own, *(char **)(own + glibc.keys)) &&
              (size_t)((char *)&errno - own - kept[0].offset) < kept[0].size;
     return passed ? NULL : "this glibc lays out its threads in a way that smpkernel does not know";
@@ -187,11 +188,11 @@ static bool reinitialise(struct tls *tls)
 
 static struct tls *take_released(void)
 {
-    pthread_mutex_lock(&released_lock);
+    HOST_OWN(pthread_mutex_lock)(&released_lock);
     struct tls *tls = released;
     if (tls)
         released = tls->next_released;
-    pthread_mutex_unlock(&released_lock);
+    HOST_OWN(pthread_mutex_unlock)(&released_lock);
     return tls;
 }
 
@@ -206,8 +207,57 @@ void smpk_tls_stock(unsigned count)
         stock_count++;
 }
 
+static struct tls first_threads;
+
+struct tls *smpk_tls_of_caller(void)
+{
+    first_threads.pointer = arch_thread_pointer();
+#ifdef ARCH_TCB_THREADED_FLAG
+    *(int *)(first_threads.pointer + ARCH_TCB_THREADED_FLAG) = 1;
+#endif
+    return &first_threads;
+}
+
+struct link {
+    struct link *next, *prev;
+};
+
+/* The list of threads on stacks that glibc did not make, and so will never try to reuse. */
+static void trade_places(struct link *old, struct link *new)
+{
+    static struct link *head;
+
+    head = head ? head : old->next;
+    old->next->prev = old->prev;
+    old->prev->next = old->next;
+    *old = (struct link){old, old};
+    *new = (struct link){head->next, head};
+    head->next->prev = new;
+    head->next = new;
+}
+
+void *smpk_tls_for_host_thread(void)
+{
+    static struct tls *in_use; /* for leak checkers */
+    char *own = arch_thread_pointer();
+    struct tls *tls = new_tls();
+
+    if (!tls)
+        return NULL;
+    tls->next_released = in_use;
+    in_use = tls;
+    released_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER; /* a fork may have found it held */
+    *(pid_t *)(own + glibc.thread_id) = ++last_thread_id;
+    *(pid_t *)(tls->pointer + glibc.thread_id) = host_thread_id();
+    trade_places((struct link *)(own + glibc.list), (struct link *)(tls->pointer + glibc.list));
+    smpk_tls_share_keys(tls, own);
+    return tls->pointer;
+}
+
 struct tls *smpk_tls_renew(struct tls *used)
 {
+    if (used == &first_threads)
+        used = NULL;
     if (!used && stock_count)
         return stock[--stock_count];
 
@@ -223,10 +273,10 @@ struct tls *smpk_tls_renew(struct tls *used)
 
 void smpk_tls_release(struct tls *tls)
 {
-    pthread_mutex_lock(&released_lock);
+    HOST_OWN(pthread_mutex_lock)(&released_lock);
     tls->next_released = released;
     released = tls;
-    pthread_mutex_unlock(&released_lock);
+    HOST_OWN(pthread_mutex_unlock)(&released_lock);
 }
 
 void smpk_tls_free_released(void)

@@ -18,6 +18,16 @@ size_t smpk_tls_size(void);
 struct tls *smpk_tls_renew(struct tls *used);
 void smpk_tls_release(struct tls *tls);
 
+/* The caller's own, if it is not one of ours. It is never renewed. */
+struct tls *smpk_tls_of_caller(void);
+
+/*
+ * New storage for the calling host thread, whose id and place in glibc's list go with it. The
+ * caller is the only thread, and keeps the old. Gives the thread pointer, or NULL if there is no
+ * memory.
+ */
+void *smpk_tls_for_host_thread(void);
+
 /* Makes storage ahead, in a process whose forked children will run on one host thread. */
 void smpk_tls_stock(unsigned count);
 

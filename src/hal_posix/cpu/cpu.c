@@ -3,6 +3,7 @@
 #include "debugger.h"
 #include "hal_posix/context/context.h"
 #include "hal_posix/linux/calls.h"
+#include "hal_posix/linux/symbols.h"
 #include "run.h"
 
 #include <pthread.h>
@@ -24,9 +25,14 @@ static struct {
     bool booting;          /* they are not told before every static thread exists */
 } hardware_mutex;
 
+static int (*spin_trylock)(pthread_spinlock_t *), (*spin_unlock)(pthread_spinlock_t *);
+
 void smpk_hardware_mutex_init(void)
 {
-    pthread_spin_init(&hardware_mutex.lock, PTHREAD_PROCESS_PRIVATE);
+    spin_trylock = HOST_OWN(pthread_spin_trylock);
+    spin_unlock = HOST_OWN(pthread_spin_unlock);
+    hardware_mutex.holder = NULL;
+    HOST_OWN(pthread_spin_init)(&hardware_mutex.lock, PTHREAD_PROCESS_PRIVATE);
 }
 
 bool smpk_hal_has_lock(void)
@@ -48,7 +54,7 @@ struct hal_context *smpk_hal_adopt_host_thread(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
 
-    pthread_once(&once, set_up_process);
+    HOST_OWN(pthread_once)(&once, set_up_process);
     smpk_outsider_init(&outsider, 0);
     outsider.context.cpu = &no_cpu;
     return smpk_hal_current = &outsider.context;
@@ -101,7 +107,7 @@ static __attribute__((noinline)) void spin_for_lock(void)
         else
             smpk_host_yield(); /* the holder has probably lost its host core */
     } while (*(const struct host_cpu *volatile *)&hardware_mutex.holder ||
-             pthread_spin_trylock(&hardware_mutex.lock));
+             spin_trylock(&hardware_mutex.lock));
 }
 
 void smpk_hardware_mutex_take(void)
@@ -109,7 +115,7 @@ void smpk_hardware_mutex_take(void)
     struct hal_context *self = smpk_hal_current;
 
     self->wants_lock = true;
-    if (pthread_spin_trylock(&hardware_mutex.lock))
+    if (spin_trylock(&hardware_mutex.lock))
         spin_for_lock();
     hardware_mutex.holder = self->cpu;
 }
@@ -130,7 +136,7 @@ void smpk_hal_unlock(void)
 
     hardware_mutex.to_interrupt &= ~cpus;
     hardware_mutex.holder = NULL;
-    pthread_spin_unlock(&hardware_mutex.lock);
+    spin_unlock(&hardware_mutex.lock);
     for (; cpus && machine; cpus &= cpus - 1)
         machine->interrupt((unsigned)__builtin_ctz(cpus), CAUSE_KERNEL);
     smpk_hal_current->wants_lock = false;

@@ -1,6 +1,7 @@
 #include "memory.h"
 
 #include "hal_posix/context/context.h"
+#include "hal_posix/linux/symbols.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -22,11 +23,11 @@ static void *allocate(struct block *list, size_t size)
 
     struct block *block = size < SIZE_MAX / 2 ? calloc(1, sizeof *block + size) : NULL;
     if (block) {
-        pthread_mutex_lock(&list_lock);
+        HOST_OWN(pthread_mutex_lock)(&list_lock);
         *block = (struct block){list->next, list};
         block->next->prev = block;
         list->next = block;
-        pthread_mutex_unlock(&list_lock);
+        HOST_OWN(pthread_mutex_unlock)(&list_lock);
     }
     smpk_context_unhold();
     errno = saved_errno;
@@ -50,10 +51,10 @@ void smpk_hal_free(void *memory)
 
     struct block *block = (struct block *)memory - 1;
     smpk_context_hold();
-    pthread_mutex_lock(&list_lock);
+    HOST_OWN(pthread_mutex_lock)(&list_lock);
     block->prev->next = block->next;
     block->next->prev = block->prev;
-    pthread_mutex_unlock(&list_lock);
+    HOST_OWN(pthread_mutex_unlock)(&list_lock);
     free(block);
     smpk_context_unhold();
 }
@@ -65,4 +66,9 @@ void smpk_memory_free_run(void)
         free(block);
     }
     of_run = (struct block){&of_run, &of_run};
+}
+
+void smpk_memory_forked(void)
+{
+    list_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
 }

@@ -8,4 +8,7 @@
 void *smpk_memory_for_run(size_t size);
 void smpk_memory_free_run(void);
 
+/* In the child of a fork, which may have found another thread here. */
+void smpk_memory_forked(void);
+
 #endif

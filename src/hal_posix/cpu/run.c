@@ -5,6 +5,7 @@
 #include "hal_posix/context/context.h"
 #include "hal_posix/context/leak_check.h"
 #include "hal_posix/linux/calls.h"
+#include "hal_posix/linux/symbols.h"
 #include "hooks.h"
 #include "memory.h"
 
@@ -41,6 +42,11 @@ LEAVES_FAULT void smpk_hal_halt(enum smpk_result result, int status)
 {
     bool is_thread = context_is_kernel_thread(smpk_hal_current);
 
+    /* The exit handlers are part of a native run. */
+    if (is_thread && IS_NATIVE && result == SMPK_OK) {
+        smpk_thread_outlive_run();
+        exit(status);
+    }
     if (is_thread)
         smpk_run_stop(result, status);
     else if (result != SMPK_OK)
@@ -108,6 +114,8 @@ void smpk_fail(const char *format, ...)
 /* The child has one host thread and no CPUs, so it is outside any run. */
 static void leave_run_in_child(void)
 {
+    if (IS_NATIVE && context_is_kernel_thread(smpk_hal_current))
+        return; /* it has booted a kernel of its own */
     smpk_hardware_mutex_init();
     if (smpk_this_run.machine) {
         smpk_hal_self();
@@ -158,6 +166,13 @@ enum smpk_result smpk_run_once(const struct run *request, int *status)
 
     bool all_stopped = run->machine->run();
     CALL_HOOK(ended);
+
+    /* Only a report ends a native run. A thread that it stopped may hold any lock. */
+    if (IS_NATIVE) {
+        fflush_unlocked(stdout);
+        *status = run->status;
+        return run->result;
+    }
 
     /* An ordinary program may end while a thread is blocked in the host. */
     if (!all_stopped && run->ends_program)

@@ -17,6 +17,7 @@ struct run {
     bool survives_faults; /* a crash fails the run, and not the process */
     bool is_disposable;   /* _exit follows at once, so nothing need be given back */
     int report_fd;        /* where an exploration collects the kernel's reports; else 0 */
+    int64_t start_ns;     /* where virtual time goes on from, in the child of a fork; else 0 */
 
     /* How it goes */
     void *caller_tls;     /* the thread pointer of the host thread that asked */

@@ -26,6 +26,7 @@ static void *spared[2 * SPARED_COUNT]; /* glibc's, and a sanitizer's in front of
 enum { MOST_TRAPS = 4 };
 static _Thread_local struct trap {
     uintptr_t caller_sp, return_address;
+    uintptr_t *places[2]; /* where that was replaced: on the stack, and in a saved register */
 } traps[MOST_TRAPS];
 static _Thread_local int trap_count;
 
@@ -63,7 +64,7 @@ static _Unwind_Reason_Code visit_frame(struct _Unwind_Context *frame, void *data
         return _URC_NO_REASON;
     }
     if (walk->outermost_pc && smpk_library_function_at(pc - 1))
-        walk->found = (struct trap){_Unwind_GetCFA(frame), pc};
+        walk->found = (struct trap){_Unwind_GetCFA(frame), pc, {NULL}};
     return _URC_END_OF_STACK;
 }
 
@@ -103,19 +104,19 @@ static bool can_bear_trap(const struct walk *walk)
 }
 
 __attribute__((no_sanitize_address)) static bool replace_return_address(ucontext_t *context,
-                                                                        const struct trap *trap)
+                                                                        struct trap *trap)
 {
     uintptr_t *link_register = arch_link_register(context);
     bool replaced = link_register && *link_register == trap->return_address;
 
     if (replaced)
-        *link_register = (uintptr_t)smpk_arch_trap;
+        *(trap->places[1] = link_register) = (uintptr_t)smpk_arch_trap;
 
     /* The call's own copy is the nearest to the caller's frame, and on x86 right next to it. */
     for (uintptr_t *slot = (uintptr_t *)trap->caller_sp - 1; (uintptr_t)slot >= arch_sp(context);
          slot--) {
         if (*slot == trap->return_address) {
-            *slot = (uintptr_t)smpk_arch_trap;
+            *(trap->places[0] = slot) = (uintptr_t)smpk_arch_trap;
             return true;
         }
         if (!link_register)
@@ -153,4 +154,19 @@ uintptr_t smpk_trap_sprung(uintptr_t caller_sp)
     uintptr_t return_address = traps[trap_count].return_address;
     smpk_hal_restore(was_masked);
     return return_address;
+}
+
+__attribute__((no_sanitize_address)) void smpk_trap_remove_all(void)
+{
+    bool was_masked = smpk_hal_mask();
+
+    for (; trap_count; trap_count--) {
+        const struct trap *trap = &traps[trap_count - 1];
+
+        for (int i = 0; i < 2; i++)
+            if ((void *)trap->places[i] > __builtin_frame_address(0) &&
+                *trap->places[i] == (uintptr_t)smpk_arch_trap)
+                *trap->places[i] = trap->return_address;
+    }
+    smpk_hal_restore(was_masked);
 }

@@ -13,6 +13,9 @@ void smpk_trap_prepare(void);
  */
 bool smpk_trap_set(ucontext_t *context, bool is_doomed);
 
+/* Before the caller unwinds its stack, which would seem to end at one. */
+void smpk_trap_remove_all(void);
+
 /* In the fault handler: does not return if the fault is that function's. */
 void smpk_trap_escape_fault(void);
 

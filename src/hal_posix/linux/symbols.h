@@ -16,4 +16,12 @@ void *smpk_next_definition(void *_Atomic *cache, const char *name);
         (__typeof__(name) *)smpk_next_definition(&cache, #name); \
     }))
 
+/* smpkernel-native defines this, and the C library's names for threads. It is set as that starts.
+ */
+extern bool smpk_native_is_on __attribute__((weak, visibility("hidden")));
+#define IS_NATIVE (&smpk_native_is_on != NULL)
+
+/* For the port's own use of such a name. */
+#define HOST_OWN(name) (IS_NATIVE ? NEXT_DEFINITION(name) : (name))
+
 #endif

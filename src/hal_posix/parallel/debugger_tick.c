@@ -7,6 +7,7 @@
 #include "hal_posix/cpu/debugger.h"
 #include "hal_posix/cpu/run.h"
 #include "hal_posix/linux/calls.h"
+#include "hal_posix/linux/symbols.h"
 #include "parallel.h"
 
 #include <stdio.h>
@@ -31,7 +32,7 @@ static int64_t cpu_time(const struct cpu_thread *thread)
 {
     clockid_t clock;
 
-    return pthread_getcpuclockid(thread->thread, &clock) ? 0 : host_cpu_time(clock);
+    return HOST_OWN(pthread_getcpuclockid)(thread->thread, &clock) ? 0 : host_cpu_time(clock);
 }
 
 static bool runs_freely(struct watch *watch, pid_t id, int64_t used)

@@ -7,6 +7,7 @@
 #include "hal_posix/cpu/debugger.h"
 #include "hal_posix/cpu/run.h"
 #include "hal_posix/linux/calls.h"
+#include "hal_posix/linux/symbols.h"
 #include "hal_posix/signals/actions.h"
 #include "hal_posix/signals/fault.h"
 #include "hal_posix/signals/inbox.h"
@@ -95,7 +96,7 @@ static bool start_thread(unsigned cpu)
     pthread_attr_init(&attr);
     pthread_attr_setstacksize(&attr, smpk_tls_size() + (size_t)512 * 1024);
     smpk_live_cpu_threads++;
-    int error = pthread_create(&thread->thread, &attr, run_cpu, &smpk_host_cpus[cpu]);
+    int error = HOST_OWN(pthread_create)(&thread->thread, &attr, run_cpu, &smpk_host_cpus[cpu]);
     pthread_attr_destroy(&attr);
 
     thread->is_joinable = !error;
@@ -118,7 +119,7 @@ static bool give_timer(unsigned cpu, pthread_t thread)
 /* The boot processor's part. The others sleep until their first interrupt. */
 static void boot(void)
 {
-    bool ready = give_timer(0, pthread_self());
+    bool ready = give_timer(0, HOST_OWN(pthread_self)());
 
     for (unsigned cpu = 1; ready && cpu < smpk_this_run.config.cpus; cpu++)
         ready = start_thread(cpu) && give_timer(cpu, smpk_cpu_threads[cpu].thread);
@@ -159,6 +160,7 @@ static bool run(void)
 
     for (unsigned cpu = 0; cpu < count; cpu++)
         smpk_cpu_threads[cpu] = (struct cpu_thread){0};
+    smpk_live_cpu_threads = 0;
     smpk_supervisor_prepare();
     smpk_tick_install();
     if (start_thread(0))
@@ -168,7 +170,7 @@ static bool run(void)
     for (unsigned cpu = 0; cpu < count; cpu++) {
         smpk_tick_delete_timer(cpu);
         if (smpk_cpu_threads[cpu].is_joinable)
-            pthread_join(smpk_cpu_threads[cpu].thread, NULL);
+            HOST_OWN(pthread_join)(smpk_cpu_threads[cpu].thread, NULL);
     }
     smpk_host_waits_clear();
     smpk_signal_return_tick();

@@ -9,4 +9,5 @@ endif()
 smpk_module(smpkernel-preempt preempt DESCRIPTION "Lets smpkernel's seeded mode preempt plain code"
             REQUIRES smpkernel
             CFLAGS -Wp,-fsanitize=thread -fsanitize-coverage=trace-pc
-                   -Wno-unknown-warning-option -Wno-tsan)
+                   -Wno-unknown-warning-option -Wno-tsan
+            LINK -Wl,--undefined=__tsan_init)

@@ -426,11 +426,13 @@ static void relax(void)
 
 static void reset(const struct smpk_config *config)
 {
+    int64_t start = later(START_NS, smpk_this_run.start_ns);
+
     smpk_strategy_begin(config->seed);
     machine = (struct virtual_machine){
-        .now = START_NS,
+        .now = start,
         .alarm = NEVER,
-        .limit = time_add(START_NS, smpk_run_limit_ns()),
+        .limit = time_add(start, smpk_run_limit_ns()),
         .tick_ns = config->tick_us * NS_PER_US,
         .step_ns = LEAST_STEP_NS + (int64_t)smpk_random_below(MOST_STEP_NS - LEAST_STEP_NS + 1),
         .busy = bit(0),
@@ -440,7 +442,7 @@ static void reset(const struct smpk_config *config)
     for (unsigned id = 0; id < config->cpus; id++) {
         int64_t phase = 1 + (int64_t)smpk_random_below((uint64_t)machine.tick_ns);
 
-        machine.cpus[id] = (struct virtual_cpu){.time = START_NS, .next_tick = START_NS + phase};
+        machine.cpus[id] = (struct virtual_cpu){.time = start, .next_tick = start + phase};
     }
 }
 

@@ -5,7 +5,15 @@
  */
 #include "machine.h"
 
-#define STEP(kind) (smpk_hal_seeded ? smpk_seeded_step(kind, __builtin_return_address(0)) : (void)0)
+/* A shared library has its own copy of this file, and may be loaded by a program with no kernel. */
+#pragma weak smpk_hal_seeded
+#pragma weak smpk_seeded_step
+#pragma weak smpk_preempt_is_linked
+#pragma weak smpk_preempt_sees_accesses
+
+#define STEP(kind)                                                                             \
+    (&smpk_hal_seeded && smpk_hal_seeded ? smpk_seeded_step(kind, __builtin_return_address(0)) \
+                                         : (void)0)
 
 /* Only compiled code calls these, so no header declares them. */
 #define HOOK(type, name, ...) \
@@ -16,13 +24,15 @@
 
 static __attribute__((constructor)) void at_start(void)
 {
-    smpk_preempt_is_linked = true;
+    if (&smpk_preempt_is_linked)
+        smpk_preempt_is_linked = true;
 }
 
 /* Each instrumented file calls this from a constructor. */
 HOOK(void, __tsan_init, void)
 {
-    smpk_preempt_sees_accesses = true;
+    if (&smpk_preempt_sees_accesses)
+        smpk_preempt_sees_accesses = true;
 }
 
 HOOK(void, __sanitizer_cov_trace_pc, void)
@@ -40,6 +50,33 @@ IGNORED(func_exit, void)
 IGNORED(ignore_thread_begin, void)
 IGNORED(ignore_thread_end, void)
 IGNORED(atomic_signal_fence, UNUSED int order)
+
+/* Libraries call these when they see that they are instrumented. Some bring their own. */
+#define ANNOTATION(name)                   \
+    __attribute__((weak)) void name(void); \
+    void name(void)                        \
+    {                                      \
+    }
+
+ANNOTATION(__tsan_acquire)
+ANNOTATION(__tsan_release)
+ANNOTATION(__tsan_mutex_create)
+ANNOTATION(__tsan_mutex_destroy)
+ANNOTATION(__tsan_mutex_pre_lock)
+ANNOTATION(__tsan_mutex_post_lock)
+ANNOTATION(__tsan_mutex_pre_unlock)
+ANNOTATION(__tsan_mutex_post_unlock)
+ANNOTATION(__tsan_mutex_pre_signal)
+ANNOTATION(__tsan_mutex_post_signal)
+ANNOTATION(__tsan_mutex_pre_divert)
+ANNOTATION(__tsan_mutex_post_divert)
+ANNOTATION(AnnotateHappensBefore)
+ANNOTATION(AnnotateHappensAfter)
+ANNOTATION(AnnotateBenignRaceSized)
+ANNOTATION(AnnotateIgnoreReadsBegin)
+ANNOTATION(AnnotateIgnoreReadsEnd)
+ANNOTATION(AnnotateIgnoreWritesBegin)
+ANNOTATION(AnnotateIgnoreWritesEnd)
 
 HOOK(void, __tsan_atomic_thread_fence, UNUSED int order)
 {

@@ -29,6 +29,7 @@ static struct watchdog {
     bool has_timer, has_bitten;
     bool is_traced; /* kept, since asking would slow each schedule */
     int timer;
+    pid_t process; /* whose timer it is, since a fork leaves that behind */
     unsigned signals;
     uint64_t progress;
     int64_t still_since; /* CPU time; 0 if there was a step in the last period */
@@ -211,8 +212,9 @@ int smpk_watchdog_start(void)
 {
     watchdog.has_bitten = false;
     watchdog.progress = UINT64_MAX;
-    if (watchdog.has_timer)
+    if (watchdog.has_timer && watchdog.process == host_process_id())
         return 0;
+    watchdog.process = host_process_id();
 
     int error = smpk_host_timer_create(&watchdog.timer, host_thread_id(), &watchdog);
     watchdog.has_timer = !error;

@@ -125,6 +125,9 @@ static int exchange(int number, const struct sigaction *action, struct sigaction
 
 int smpk_sigaction(int number, const struct sigaction *action, struct sigaction *old)
 {
+    if (IS_NATIVE && !smpk_native_is_on)
+        return smpk_signal_set_in_host(number, action, old);
+
     bool ignores = action && action->sa_handler == SIG_IGN;
     bool is_thread = context_is_kernel_thread(smpk_hal_current) && !smpk_hal_current->masked;
 
@@ -263,7 +266,8 @@ bool smpk_signal_pass_on(struct borrowed_signal *borrowed, siginfo_t *info, void
 
 void smpk_signal_borrow_tick(void (*handler)(int, siginfo_t *, void *))
 {
-    smpk_signal_borrow(&tick, TICK_SIGNAL, handler, SA_RESTART);
+    if (tick.handler != handler) /* the child of a fork has it still */
+        smpk_signal_borrow(&tick, TICK_SIGNAL, handler, SA_RESTART);
 }
 
 void smpk_signal_return_tick(void)

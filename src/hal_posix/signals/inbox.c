@@ -115,10 +115,14 @@ bool smpk_inbox_is_left_to_host(int number)
     return left_to_host & signal_bit(number);
 }
 
-void smpk_inbox_clear(void)
+void smpk_inbox_empty(void)
 {
     for (; taken != added; taken++)
         ring[taken % SLOTS].is_written = false;
+}
+
+void smpk_inbox_end(void)
+{
     wanted = 0;
     smpk_signals_end_guard();
 }

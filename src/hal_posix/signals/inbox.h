@@ -19,7 +19,8 @@ signal_set smpk_inbox_wanted(void);
 void smpk_inbox_leave_to_host(signal_set signals);
 bool smpk_inbox_is_left_to_host(int number);
 
-/* After a run. */
-void smpk_inbox_clear(void);
+/* After a run. The child of a fork that is to run on needs only the second. */
+void smpk_inbox_end(void);
+void smpk_inbox_empty(void);
 
 #endif

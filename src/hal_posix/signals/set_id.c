@@ -2,6 +2,7 @@
 
 #include "hal_posix/context/context.h"
 #include "hal_posix/context/tls.h"
+#include "hal_posix/linux/symbols.h"
 
 enum { SET_ID_SIGNAL = 33 };
 
@@ -41,10 +42,10 @@ int smpk_set_id_prepare(void)
     if (glibcs.handler)
         return 0;
 
-    int error = pthread_create(&thread, NULL, tell_id, &id);
+    int error = HOST_OWN(pthread_create)(&thread, NULL, tell_id, &id);
     if (error)
         return error;
-    pthread_join(thread, NULL);
+    HOST_OWN(pthread_join)(thread, NULL);
     smpk_host_await_thread_end(id);
     arch_syscall(SYS_rt_sigaction, SET_ID_SIGNAL, 0, (long)&glibcs, sizeof(signal_set));
 

@@ -3,6 +3,7 @@
 #include "descriptors.h"
 #include "hal_posix/cpu/clock.h"
 #include "hal_posix/cpu/run.h"
+#include "hal_posix/linux/symbols.h"
 
 #include <sys/socket.h>
 
@@ -109,7 +110,14 @@ long smpk_blocking_sleep(const char *name, int64_t ns)
     return 0;
 }
 
-static int64_t futex_time_left(const long arguments[6])
+static int64_t read_clock(clockid_t clock, bool is_kernels)
+{
+    struct timespec now;
+
+    return is_kernels && !smpk_clock_gettime(clock, &now) ? smpk_ns_of(&now) : host_cpu_time(clock);
+}
+
+static int64_t futex_time_left(const long arguments[6], bool by_kernels_clock)
 {
     const struct timespec *limit = (const struct timespec *)arguments[3];
 
@@ -118,7 +126,8 @@ static int64_t futex_time_left(const long arguments[6])
     if ((arguments[1] & FUTEX_CMD_MASK) == FUTEX_WAIT)
         return smpk_ns_of(limit);
     return smpk_ns_of(limit) -
-           host_cpu_time(arguments[1] & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC);
+           read_clock(arguments[1] & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC,
+                      by_kernels_clock);
 }
 
 /*
@@ -128,7 +137,9 @@ static int64_t futex_time_left(const long arguments[6])
 long smpk_blocking_futex(const struct host_call *call, enum host_wait_kind kind)
 {
     const long *arguments = call->arguments;
-    int64_t left = futex_time_left(arguments), until = time_add(smpk_host_clock_raw(), left);
+    bool by_kernels_clock = IS_NATIVE && kind == HOST_WAIT_FUTEX;
+    int64_t left = futex_time_left(arguments, by_kernels_clock);
+    int64_t until = time_add(smpk_host_clock_raw(), left);
     struct host_wait wait = {kind,
                              call,
                              time_add(smpk_hal_now(), left),
@@ -142,7 +153,7 @@ long smpk_blocking_futex(const struct host_call *call, enum host_wait_kind kind)
         return smpk_host_wait_in_helper(&wait);
 
     long result = smpk_host_wait_watching(&wait);
-    if (result == -ETIMEDOUT)
+    if (result == -ETIMEDOUT && !by_kernels_clock)
         catch_up_in_host(until);
     return result;
 }

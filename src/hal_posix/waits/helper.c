@@ -2,6 +2,7 @@
 
 #include "hal_posix/context/tls.h"
 #include "hal_posix/cpu/run.h"
+#include "hal_posix/linux/symbols.h"
 
 #include <stdlib.h>
 
@@ -13,6 +14,7 @@ struct helper {
     atomic_bool is_called_off, is_calling;
     pthread_t thread;
     pid_t id;
+    void *tls_vector; /* for leak checkers, should the process exit meanwhile */
     const struct host_call *call;
     long result;
     siginfo_t broken_pipe; /* which Linux sends to whoever makes the call */
@@ -43,6 +45,7 @@ static void *serve(void *helper)
 {
     struct helper *self = this_helper = helper;
 
+    self->tls_vector = smpk_tls_own_vector();
     for (unsigned state; (state = self->state) != ENDING;) {
         if (state != CALLING) {
             host_wait(&self->state, state, NEVER);
@@ -79,7 +82,7 @@ static int start_thread(struct helper *helper)
     pthread_attr_init(&attr);
     pthread_attr_setstacksize(&attr, smpk_tls_size() + STACK_SIZE);
 
-    int error = pthread_create(&helper->thread, &attr, serve, helper);
+    int error = HOST_OWN(pthread_create)(&helper->thread, &attr, serve, helper);
     pthread_attr_destroy(&attr);
     host_sigmask(SIG_SETMASK, blocked);
     helper->id = error ? 0 : smpk_tls_host_thread_id(helper->thread);
@@ -194,10 +197,14 @@ void smpk_helpers_end(void)
         next = helper->next;
         for (; helper->is_calling; smpk_host_yield())
             host_send_signal(helper->id, TICK_SIGNAL);
-        pthread_join(helper->thread, NULL);
+        HOST_OWN(pthread_join)(helper->thread, NULL);
         smpk_host_await_thread_end(helper->id);
         free(helper);
     }
+}
+
+void smpk_helpers_forget(void)
+{
     all = idle = NULL;
     finished = NULL;
     count = 0;

@@ -18,6 +18,9 @@ unsigned smpk_helper_count(void);
 /* After a run, unlocked. */
 void smpk_helpers_end(void);
 
+/* After that; or in the child of a fork, which has none. */
+void smpk_helpers_forget(void);
+
 /* The rest are called locked. */
 
 void smpk_helper_start(struct helper *helper, const struct host_call *call);

@@ -5,6 +5,7 @@
 #include "hal_posix/context/glibc_locks.h"
 #include "hal_posix/cpu/clock.h"
 #include "hal_posix/cpu/run.h"
+#include "hal_posix/linux/symbols.h"
 #include "hal_posix/signals/actions.h"
 #include "hal_posix/signals/inbox.h"
 #include "helper.h"
@@ -229,6 +230,13 @@ int smpk_host_waits_wake(const atomic_uint *word, int most)
     return woken;
 }
 
+/* A native program waits in glibc only for a named or shared semaphore, which anyone may post. */
+static bool is_shared_futex(const struct host_wait *wait)
+{
+    return !(wait->call->arguments[1] & FUTEX_PRIVATE_FLAG) &&
+           ((IS_NATIVE && wait->kind == HOST_WAIT_CALL) || smpk_host_has_children());
+}
+
 static bool depends_on_outside(const struct host_wait *wait, bool has_other_threads)
 {
     if (wait->is_for_time_alone)
@@ -236,8 +244,7 @@ static bool depends_on_outside(const struct host_wait *wait, bool has_other_thre
     if (has_other_threads || (wait->helper && !smpk_helper_is_blocked(wait->helper)))
         return true;
     if (wait->word)
-        return *wait->word != wait->value ||
-               (!(wait->call->arguments[1] & FUTEX_PRIVATE_FLAG) && smpk_host_has_children());
+        return *wait->word != wait->value || is_shared_futex(wait);
     return !wait->fd_count || !smpk_descriptors_are_inside(wait->fds, wait->fd_count) ||
            host_poll(wait->fds, wait->fd_count);
 }
@@ -276,7 +283,14 @@ bool smpk_host_signal_may_wake(void)
 void smpk_host_waits_clear(void)
 {
     smpk_helpers_end();
-    smpk_inbox_clear();
+    smpk_inbox_end();
+    smpk_host_waits_forget();
+}
+
+void smpk_host_waits_forget(void)
+{
+    smpk_helpers_forget();
+    smpk_inbox_empty();
     watched.next = watched.prev = &watched;
     helped.next = helped.prev = &helped;
 }

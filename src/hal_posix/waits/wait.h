@@ -87,4 +87,7 @@ bool smpk_host_signal_may_wake(void);
 /* After a run, unlocked. */
 void smpk_host_waits_clear(void);
 
+/* In the child of a fork that is to run on: the waits and the signals were its parent's. */
+void smpk_host_waits_forget(void);
+
 #endif

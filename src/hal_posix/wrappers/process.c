@@ -12,11 +12,13 @@ const char smpk_process_wrappers;
 /* Linux gives out none this high. */
 enum { FIRST_TID = 0x20000000 };
 
-/* As in Linux, the first thread's is the process's. */
+int smpk_leader_pid;
+
 pid_t smpk_made_up_tid(const struct process_struct *p)
 {
-    return smpk_thread_id(p) && smpk_thread_pid(p) ? FIRST_TID + smpk_thread_pid(p)
-                                                   : host_process_id();
+    return smpk_thread_id(p) && smpk_thread_pid(p) != smpk_leader_pid
+               ? FIRST_TID + smpk_thread_pid(p)
+               : host_process_id();
 }
 
 WRAPPER pid_t gettid(void)
@@ -26,14 +28,14 @@ WRAPPER pid_t gettid(void)
 
 struct process_struct *smpk_hal_thread_of(pid_t pid)
 {
-    if (pid > FIRST_TID)
+    if (pid >= FIRST_TID)
         return smpk_process_at(pid - FIRST_TID);
     return pid > 0 && host_send_signal(pid, 0) ? process_self() : NULL;
 }
 
 int smpk_send_to_tid(pid_t process, pid_t thread, int number)
 {
-    bool is_ours = process == host_process_id() && (thread == process || thread > FIRST_TID);
+    bool is_ours = process == host_process_id() && (thread == process || thread >= FIRST_TID);
 
     if (!is_ours || (unsigned)number >= NSIG)
         return errno_result((int)-arch_syscall(SYS_tgkill, process, thread, number, 0));
@@ -41,7 +43,8 @@ int smpk_send_to_tid(pid_t process, pid_t thread, int number)
         return errno_result(host_send_signal(host_thread_id(), number) ? 0 : ESRCH);
 
     struct process_struct *self = smpk_kernel_lock();
-    struct process_struct *p = smpk_process_at(thread == process ? 0 : thread - FIRST_TID);
+    struct process_struct *p =
+        smpk_process_at(thread == process ? smpk_leader_pid : thread - FIRST_TID);
     siginfo_t info = {.si_signo = number, .si_code = SI_TKILL};
     int error = p && smpk_thread_is_alive(p) ? 0 : ESRCH;
 
@@ -53,7 +56,7 @@ int smpk_send_to_tid(pid_t process, pid_t thread, int number)
 
 WRAPPER int tgkill(pid_t process, pid_t thread, int number)
 {
-    if (!in_kernel_thread() && (thread <= FIRST_TID || smpk_hal_seeded))
+    if (!in_kernel_thread() && (thread < FIRST_TID || smpk_hal_seeded))
         return NEXT_DEFINITION(tgkill)(process, thread, number);
     return smpk_send_to_tid(process, thread, number);
 }
@@ -73,7 +76,7 @@ long smpk_sysconf(int name)
         return 4096; /* PTHREAD_STACK_MIN, under the plain names */
     if (name == _SC_THREAD_THREADS_MAX)
         return MAX_PROCS;
-    return name == _SC_MQ_OPEN_MAX ? MAX_DESCRIPTORS : sysconf(name);
+    return name == _SC_MQ_OPEN_MAX ? MAX_DESCRIPTORS : HOST_OWN(sysconf)(name);
 }
 
 static int note_pair(int result, const int fds[2])

@@ -4,6 +4,9 @@
 
 #include "kernel/hal.h"
 
+/* The thread whose id is the process's, as in Linux: the first, or the one that forked. */
+extern int smpk_leader_pid;
+
 pid_t smpk_made_up_tid(const struct process_struct *p);
 
 /* tgkill, which takes those too. */

@@ -131,18 +131,11 @@ static long futex(const struct host_call *call)
     return result;
 }
 
-/* The caller may have passed fewer than six, but reading the others does no harm. */
-__attribute__((no_sanitize_address)) WRAPPER long syscall(long number, ...)
+long smpk_wrapper_syscall(long number, const long arguments[6], const void *site)
 {
+    const long *a = arguments;
     struct host_call call = {number == SYS_futex ? "futex" : smpk_blocking_name(number), number,
-                             .function = NULL};
-    const long *a = call.arguments;
-    va_list list;
-
-    va_start(list, number);
-    for (int i = 0; i < 6; i++)
-        call.arguments[i] = va_arg(list, long);
-    va_end(list);
+                             .arguments = {a[0], a[1], a[2], a[3], a[4], a[5]}};
 
     if (in_kernel_thread() && number == SYS_gettid)
         return smpk_made_up_tid(process_self());
@@ -150,6 +143,19 @@ __attribute__((no_sanitize_address)) WRAPPER long syscall(long number, ...)
         return smpk_send_to_tid((pid_t)a[0], (pid_t)a[1], (int)a[2]);
     if (!in_kernel_thread() || !call.name)
         return NEXT_DEFINITION(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
-    begin_call();
+    smpk_wrapper_begin(site);
     return smpk_wrapper_end(number == SYS_futex ? futex(&call) : smpk_wrapper_call(&call, false));
+}
+
+/* The caller may have passed fewer than six, but reading the others does no harm. */
+__attribute__((no_sanitize_address)) WRAPPER long syscall(long number, ...)
+{
+    long arguments[6];
+    va_list list;
+
+    va_start(list, number);
+    for (int i = 0; i < 6; i++)
+        arguments[i] = va_arg(list, long);
+    va_end(list);
+    return smpk_wrapper_syscall(number, arguments, __builtin_return_address(0));
 }

@@ -27,6 +27,13 @@ void smpk_wrapper_begin(const void *site)
     smpk_context_hold();
 }
 
+void smpk_wrapper_test_cancel(void)
+{
+    if (IS_NATIVE && in_kernel_thread() && smpk_thread_is_cancelled(process_self()) &&
+        smpk_host_may_wait())
+        smpk_pthread_testcancel();
+}
+
 bool smpk_wrapper_may_enter_kernel(void)
 {
     const struct hal_context *self = smpk_hal_current;

@@ -17,8 +17,14 @@ static inline bool in_kernel_thread(void)
 }
 
 /* In a kernel thread, around a call that may block. In seeded mode, CPUs may take turns at each. */
-#define begin_call() smpk_wrapper_begin(__builtin_return_address(0))
+#define begin_call() (smpk_wrapper_test_cancel(), smpk_wrapper_begin(__builtin_return_address(0)))
 void smpk_wrapper_begin(const void *site);
+
+/* In a native program a call is a cancellation point even if it does not block. */
+void smpk_wrapper_test_cancel(void);
+
+/* `syscall`, called from `site`. */
+long smpk_wrapper_syscall(long number, const long arguments[6], const void *site);
 
 /* Turns minus an errno into -1. */
 long smpk_wrapper_end(long result);

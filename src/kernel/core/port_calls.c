@@ -133,6 +133,11 @@ bool smpk_thread_is_killed_but_held(const struct process_struct *p)
     return *(const volatile bool *)&p->killed && p->exit_holds;
 }
 
+bool smpk_thread_is_cancelled(const struct process_struct *p)
+{
+    return p->cancel_pending;
+}
+
 bool smpk_thread_is_alive(const struct process_struct *p)
 {
     return p->is_allocated && p->state != PROC_NEW && p->state != PROC_DEAD;

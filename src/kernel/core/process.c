@@ -14,7 +14,7 @@ static unsigned long handle_base; /* taken off an id to make its pthread_t */
 
 void smpk_ptable_init(bool repeatable)
 {
-    handle_base = repeatable ? last_serial << ID_SERIAL_SHIFT : 0;
+    handle_base = repeatable ? first_id : 0;
 }
 
 void smpk_ptable_clear(void (*destroy)(struct hal_context *))
@@ -26,6 +26,16 @@ void smpk_ptable_clear(void (*destroy)(struct hal_context *))
     }
     slots_used = lowest_free = 0;
     first_id = ++last_serial << ID_SERIAL_SHIFT;
+}
+
+void smpk_ptable_keep_only(const struct process_struct *survivor)
+{
+    for (int pid = 0; pid < slots_used; pid++) {
+        if (pid != survivor->pid)
+            ptable[pid] = (struct process_struct){0};
+        taken_in_block[pid / BLOCK] = pid / BLOCK == survivor->pid / BLOCK;
+    }
+    lowest_free = 0;
 }
 
 static unsigned long new_id(int pid)

@@ -4,17 +4,39 @@
 #include "kernel/core/irq.h"
 #include "kernel/core/wait.h"
 
-void smpk_kernel_shutdown(void (*destroy)(struct hal_context *))
+static void clear_what_a_fork_does(void)
 {
-    smpk_descriptors_clear();
-    smpk_names_clear();
     smpk_timers_clear();
     smpk_alarm_clear();
     smpk_signals_clear();
     smpk_irq_clear();
     smpk_threads_clear();
     smpk_timeouts_clear();
+}
+
+void smpk_kernel_shutdown(void (*destroy)(struct hal_context *))
+{
+    smpk_descriptors_clear();
+    smpk_names_clear();
+    clear_what_a_fork_does();
     smpk_calendar_reset();
     smpk_sched_clear(destroy);
     smpk_ptable_clear(destroy);
+}
+
+static void drop(struct hal_context *context)
+{
+    (void)context;
+}
+
+void smpk_kernel_keep_only_caller(void)
+{
+    struct process_struct *self = process_self();
+
+    smpk_kernel_forked();
+    clear_what_a_fork_does();
+    smpk_sched_clear(drop);
+    smpk_ptable_keep_only(self);
+    self->signals = NULL;
+    self->run_time = (struct run_time){0};
 }

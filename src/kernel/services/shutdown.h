@@ -9,4 +9,7 @@ void smpk_alarm_clear(void);
 void smpk_signals_clear(void);
 void smpk_threads_clear(void);
 
+/* Locked, in the child of a fork that is to boot again. The caller is then PROC_NEW. */
+void smpk_kernel_keep_only_caller(void);
+
 #endif

@@ -13,6 +13,8 @@ static unsigned pool_used;
 
 static struct pending_signal *of_process;
 
+bool smpk_any_signal_ends_waits;
+
 void smpk_signals_clear(void)
 {
     spare = of_process = NULL;
@@ -185,7 +187,7 @@ static int signalled(struct process_struct *self)
 {
     enum wait_kind kind = self->wait_kind;
     bool restartable = kind == WAIT_SEMAPHORE || kind == WAIT_SEND || kind == WAIT_RECEIVE;
-    bool ended = run_handlers(self, kind == WAIT_SIGNAL, restartable);
+    bool ended = run_handlers(self, kind == WAIT_SIGNAL || smpk_any_signal_ends_waits, restartable);
 
     return ended && (restartable || kind == WAIT_SLEEP || kind == WAIT_SIGNAL) ? EINTR : WAIT_AGAIN;
 }

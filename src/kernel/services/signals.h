@@ -48,4 +48,7 @@ signal_set smpk_signals_pending(const struct process_struct *self);
 /* Sets the caller's mask. What that lets in is taken as the caller leaves the kernel. */
 void smpk_signals_block(struct process_struct *self, signal_set blocked);
 
+/* As POSIX has it. Else only those sent with `ends_waits` do: see smpk_signal_send. */
+extern bool smpk_any_signal_ends_waits;
+
 #endif

@@ -66,6 +66,13 @@ static void inherit_or_set(struct process_struct *p, const struct process_struct
     p->affinity &= smpk_cpu_mask();
 }
 
+void smpk_thread_launch(struct process_struct *p)
+{
+    live_threads += !p->is_daemon;
+    kernel_event(EVENT_CREATE, p, process_self(), 0);
+    smpk_sched_ready(p);
+}
+
 int smpk_thread_spawn_then(const struct thread_attr *attr, const char *name, void *(*entry)(void *),
                            void *arg, int (*admit)(struct process_struct *, void *), void *data)
 {
@@ -98,9 +105,7 @@ int smpk_thread_spawn_then(const struct thread_attr *attr, const char *name, voi
     if (name)
         copy_name(p->name, name);
     inherit_or_set(p, self, attr);
-    live_threads += !p->is_daemon;
-    kernel_event(EVENT_CREATE, p, self, 0);
-    smpk_sched_ready(p);
+    smpk_thread_launch(p);
     return smpk_kernel_leave(self, 0);
 }
 
@@ -182,6 +187,7 @@ void smpk_pthread_exit(void *result)
     smpk_hold_exit();
     self->cancel_disabled = true;
     self->killed = false;
+    self->result = result;
     while (self->cleanup)
         smpk_cleanup_pop_(true);
     if (self->key_values)
@@ -193,7 +199,6 @@ void smpk_pthread_exit(void *result)
         smpk_report_failure(self, "misuse: a thread ended inside a critical section");
     smpk_thread_give_up_mutexes(self);
     self->state = PROC_DEAD;
-    self->result = result;
     if (smpk_hooks.give_up_signals)
         smpk_hooks.give_up_signals(self);
     /* The last stays counted, since a port may have it run exit handlers that start others. */

@@ -39,6 +39,9 @@ int smpk_thread_spawn(const struct thread_attr *attr, const char *name, void *(*
 int smpk_thread_spawn_then(const struct thread_attr *attr, const char *name, void *(*entry)(void *),
                            void *arg, int (*admit)(struct process_struct *, void *), void *data);
 
+/* Locked. Lets a thread in PROC_NEW run. */
+void smpk_thread_launch(struct process_struct *p);
+
 /* Unlocked. The thread for a SIGEV_THREAD event, which does not keep a run alive. */
 int smpk_thread_spawn_daemon(const struct sigevent *event, const char *name, void *(*entry)(void *),
                              void *arg, smpk_pthread_t *handle);
