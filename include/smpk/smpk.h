@@ -14,6 +14,7 @@
 #include "pthread.h"
 #include "semaphore.h"
 #include "signal.h"
+#include "threads.h"
 #include "types.h"
 
 SMPK_BEGIN_DECLS_

@@ -4,7 +4,8 @@
  *
  * The second column says what the plain name means:
  *   LIBC                    the kernel's call, as the C library declares it
- *   PTHREAD_H, SEMAPHORE_H  the kernel's call, which our header of that name declares
+ *   PTHREAD_H, SEMAPHORE_H, THREADS_H
+ *                           the kernel's call, which our header of that name declares
  * The third says what the name means to a Xilkernel application:
  *   OWN                     Xilkernel's call
  *   KERNEL                  the kernel's POSIX call
@@ -224,31 +225,31 @@ SMPK_CALL_(shmdt, HOST, OWN)
 SMPK_CALL_(shmctl, HOST, OWN)
 
 /* C11 threads */
-SMPK_CALL_(thrd_create, NONE, NONE)
-SMPK_CALL_(thrd_current, NONE, NONE)
-SMPK_CALL_(thrd_detach, NONE, NONE)
-SMPK_CALL_(thrd_equal, NONE, NONE)
-SMPK_CALL_(thrd_exit, NONE, NONE)
-SMPK_CALL_(thrd_join, NONE, NONE)
-SMPK_CALL_(thrd_sleep, NONE, NONE)
-SMPK_CALL_(thrd_yield, NONE, NONE)
-SMPK_CALL_(mtx_destroy, NONE, NONE)
-SMPK_CALL_(mtx_init, NONE, NONE)
-SMPK_CALL_(mtx_lock, NONE, NONE)
-SMPK_CALL_(mtx_timedlock, NONE, NONE)
-SMPK_CALL_(mtx_trylock, NONE, NONE)
-SMPK_CALL_(mtx_unlock, NONE, NONE)
-SMPK_CALL_(cnd_broadcast, NONE, NONE)
-SMPK_CALL_(cnd_destroy, NONE, NONE)
-SMPK_CALL_(cnd_init, NONE, NONE)
-SMPK_CALL_(cnd_signal, NONE, NONE)
-SMPK_CALL_(cnd_timedwait, NONE, NONE)
-SMPK_CALL_(cnd_wait, NONE, NONE)
-SMPK_CALL_(tss_create, NONE, NONE)
-SMPK_CALL_(tss_delete, NONE, NONE)
-SMPK_CALL_(tss_get, NONE, NONE)
-SMPK_CALL_(tss_set, NONE, NONE)
-SMPK_CALL_(call_once, NONE, NONE)
+SMPK_CALL_(thrd_create, THREADS_H, NONE)
+SMPK_CALL_(thrd_current, THREADS_H, NONE)
+SMPK_CALL_(thrd_detach, THREADS_H, NONE)
+SMPK_CALL_(thrd_equal, THREADS_H, NONE)
+SMPK_CALL_(thrd_exit, THREADS_H, NONE)
+SMPK_CALL_(thrd_join, THREADS_H, NONE)
+SMPK_CALL_(thrd_sleep, THREADS_H, NONE)
+SMPK_CALL_(thrd_yield, THREADS_H, NONE)
+SMPK_CALL_(mtx_destroy, THREADS_H, NONE)
+SMPK_CALL_(mtx_init, THREADS_H, NONE)
+SMPK_CALL_(mtx_lock, THREADS_H, NONE)
+SMPK_CALL_(mtx_timedlock, THREADS_H, NONE)
+SMPK_CALL_(mtx_trylock, THREADS_H, NONE)
+SMPK_CALL_(mtx_unlock, THREADS_H, NONE)
+SMPK_CALL_(cnd_broadcast, THREADS_H, NONE)
+SMPK_CALL_(cnd_destroy, THREADS_H, NONE)
+SMPK_CALL_(cnd_init, THREADS_H, NONE)
+SMPK_CALL_(cnd_signal, THREADS_H, NONE)
+SMPK_CALL_(cnd_timedwait, THREADS_H, NONE)
+SMPK_CALL_(cnd_wait, THREADS_H, NONE)
+SMPK_CALL_(tss_create, THREADS_H, NONE)
+SMPK_CALL_(tss_delete, THREADS_H, NONE)
+SMPK_CALL_(tss_get, THREADS_H, NONE)
+SMPK_CALL_(tss_set, THREADS_H, NONE)
+SMPK_CALL_(call_once, THREADS_H, NONE)
 
 /* Calls that start a host thread from a struct sigevent */
 SMPK_CALL_(aio_read, NONE, NONE)

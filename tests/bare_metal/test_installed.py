@@ -95,7 +95,7 @@ class OwnBoard(Installed):
 
     def test_the_plain_names_hold_whichever_header_is_first(self):
         headers = ["stdio.h", "sys/types.h", "signal.h", "time.h", "sched.h", "unistd.h",
-                   "limits.h", "mqueue.h", "semaphore.h", "pthread.h", "smpk/smpk.h"]
+                   "limits.h", "mqueue.h", "semaphore.h", "pthread.h", "smpk/smpk.h", "threads.h"]
         source = self.folder / "order.c"
         for turn, first in enumerate(headers):
             source.write_text(

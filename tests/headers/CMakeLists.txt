@@ -22,6 +22,6 @@ smpk_header_test(symbols gcc g++)
 smpk_test_program(test_beside_host smpkernel beside_host.c)
 smpk_test(headers.beside_host test_beside_host)
 
-add_library(use_macros OBJECT use_macros.c)
+add_library(use_macros OBJECT use_macros.c use_threads.c)
 smpk_own_code(use_macros)
 target_link_libraries(use_macros PRIVATE smpkernel::posix)

@@ -3,13 +3,14 @@
 import re
 import subprocess
 
-from compiler import CC, CXX, LIBRARY, LINK, PLAIN, CompilerTest, includes, symbols
+from compiler import CC, CXX, HERE, LIBRARY, LINK, PLAIN, CompilerTest, includes, symbols
 
 FAMILIES = re.compile(r"(pthread|sem|mq|sched|timer|clock|thrd|mtx|cnd|tss)_\w+|call_once"
                       r"|msg(get|ctl|snd|rcv)|sem(get|ctl|op|timedop)|[gs]etpriority|nice"
                       r"|(u|nano)?sleep|[gs]ettimeofday|time|clock|timespec_get")
 HEADERS = ["pthread.h", "semaphore.h", "mqueue.h", "sched.h", "time.h", "signal.h", "unistd.h",
-           "sys/time.h", "sys/timex.h", "sys/msg.h", "sys/sem.h", "sys/resource.h", "fcntl.h"]
+           "sys/time.h", "sys/timex.h", "sys/msg.h", "sys/sem.h", "sys/resource.h", "fcntl.h",
+           "threads.h"]
 MISSING = "smpk_does_not_provide_"
 
 LIBC = subprocess.check_output([CC[0], "-print-file-name=libc.so.6"], text=True).strip()
@@ -71,8 +72,15 @@ class Routing(CompilerTest):
         self.assert_needs_only([*CC, "-O2", "-D_FORTIFY_SOURCE=2", *PLAIN], source,
                                {"smpk_mq_open"})
 
-    def test_c11_threads_are_refused(self):
-        self.assert_refused([*CC, "-c", *PLAIN], includes(["threads.h"]), ["thrd_create"])
+    def test_every_c11_call_is_offered(self):
+        self.assertEqual([name for name in ABSENT if re.match("thrd|mtx|cnd|tss|call_", name)], [])
+
+    def test_c11_threads_run_in_strict_c_and_cxx(self):
+        source = (HERE / "use_threads.c").read_text()
+        for language in [[*CC, "-std=c11"], [*CXX, "-std=c++11"]]:
+            self.assert_builds([*language, "-pedantic", "-Wall", "-Wextra", "-Werror", *PLAIN],
+                               source, link=[*LINK, "-Wl,--wrap=main"])
+            self.assertEqual(subprocess.run([self.folder / "a.out"]).returncode, 0)
 
     def test_cxx_thread_classes_are_refused(self):
         command = [*CXX, "-std=c++20", "-fsyntax-only", *PLAIN]

@@ -5,7 +5,7 @@ from compiler import CC, CXX, HERE, PLAIN, PREFIXED, CompilerTest, includes
 STRICT = ["-fsyntax-only", "-Wall", "-Wextra", "-pedantic", "-Wshadow", "-Wundef", "-Werror"]
 FEATURES = [[], ["-D_POSIX_C_SOURCE=200809L"], ["-D_GNU_SOURCE", "-D_FORTIFY_SOURCE=2", "-O2"]]
 HEADERS = ["pthread.h", "semaphore.h", "mqueue.h", "sched.h", "time.h", "signal.h", "unistd.h",
-           "sys/types.h", "sys/time.h", "stdlib.h", "limits.h", "smpk/smpk.h"]
+           "sys/types.h", "sys/time.h", "stdlib.h", "limits.h", "threads.h", "smpk/smpk.h"]
 CXX_HEADERS = ["iostream", "fstream", "memory"]
 USE = (HERE / "use_macros.c").read_text()
 
@@ -31,10 +31,27 @@ class Warnings(CompilerTest):
             self.assert_builds([*CC, "-std=c99", *STRICT, *features, *PLAIN], *each_first(HEADERS))
 
     def test_our_headers_stand_alone(self):
-        alone = [includes([f"smpk/{name}.h"]) for name in ["smpk", "pthread", "semaphore", "types"]]
+        alone = [includes([f"smpk/{name}.h"])
+                 for name in ["smpk", "pthread", "semaphore", "threads", "types"]]
         for language in [[*CC, "-std=c99"], [*CXX, "-std=c++11"]]:
             for module in [PLAIN, PREFIXED]:
                 self.assert_builds(language + STRICT + module, *alone)
+
+    def test_c11_threads_go_with_pthreads_in_either_order(self):
+        use = (HERE / "use_threads.c").read_text() + USE
+        sources = [includes([first]) + use for first in ["pthread.h", "threads.h"]]
+        for language in [[*CC, "-std=c11"], [*CC, "-std=c2x"], [*CXX, "-std=c++11"]]:
+            self.assert_builds(language + STRICT + PLAIN, *sources)
+
+    def test_c11_threads_leave_the_posix_names_free(self):
+        source = includes(["threads.h"]) + "static int pthread_create, sem_t; int *a = &sem_t;"
+        self.assert_builds([*CC, "-std=c11", "-fsyntax-only", *PLAIN], source)
+
+    def test_call_once_as_a_newer_glibc_declares_it(self):
+        stdlib = includes(["bits/types/once_flag.h"])
+        stdlib += "void call_once(once_flag *, void (*)(void));\n"
+        self.assert_builds([*CC, "-std=c99", *STRICT, *PLAIN],
+                           stdlib + includes(["threads.h"]), includes(["threads.h"]) + stdlib)
 
     def test_a_feature_macro_in_the_source_counts(self):
         source = f"#define _GNU_SOURCE\n{includes(HEADERS)}cpu_set_t set;"

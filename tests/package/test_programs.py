@@ -19,6 +19,12 @@ class Programs(Case):
         done = run(self.build("plain.c", "smpkernel-main", "-DLEAVE_ONE_STUCK"))
         self.assertEqual((done.stdout, done.stderr), ("total 4000\nat exit\n", ""))
 
+    def test_a_c11_thread_is_named_after_its_function(self):
+        program = self.build(HERE.parent / "headers/use_threads.c", "smpkernel-main", "-std=c11")
+        trace = self.folder / "run.txt"
+        run(program, SMPK_TRACE=str(trace))
+        self.assertIn("time_out[1]", trace.read_text())
+
     def test_code_in_a_shared_library_is_preempted(self):
         library = self.folder / "libunder_test.so"
         run("gcc", "-shared", "-fPIC", HERE / "outside/under_test.c",

@@ -14,6 +14,7 @@
 
 #define SMPK_DECLARE_PTHREAD_H_ SMPK_DECLARE_
 #define SMPK_DECLARE_SEMAPHORE_H_(name)
+#define SMPK_DECLARE_THREADS_H_(name)
 #include "smpk_declare.h"
 
 /* Its type does not say this. */

@@ -10,6 +10,7 @@
 
 #define SMPK_DECLARE_PTHREAD_H_(name)
 #define SMPK_DECLARE_SEMAPHORE_H_ SMPK_DECLARE_
+#define SMPK_DECLARE_THREADS_H_(name)
 #include "smpk_declare.h"
 
 #define sem_t smpk_sem_t

@@ -10,6 +10,7 @@
 #define SMPK_MEANS_LIBC_(name) SMPK_PRAGMA_(redefine_extname name smpk_##name)
 #define SMPK_MEANS_PTHREAD_H_ SMPK_MEANS_LIBC_
 #define SMPK_MEANS_SEMAPHORE_H_ SMPK_MEANS_LIBC_
+#define SMPK_MEANS_THREADS_H_ SMPK_MEANS_LIBC_
 #define SMPK_MEANS_NONE_(name) SMPK_PRAGMA_(redefine_extname name smpk_does_not_provide_##name)
 #define SMPK_MEANS_HOST_(name)
 
