@@ -1,7 +1,7 @@
 /* What a program does to its process, and asks about it, past the calls for threads. */
 #include "native.h"
 
-#include "trace/trace.h"
+#include "run/request.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -41,7 +41,7 @@ WRAPPER pid_t _Fork(void)
 /* Shells end so, and no destructor then writes the trace. */
 WRAPPER void _exit(int status)
 {
-    smpk_trace_end();
+    smpk_run_note_exit();
     NEXT_DEFINITION(_exit)(status);
     __builtin_unreachable();
 }

@@ -54,7 +54,7 @@ static void run_child(void)
 static void become_first_thread(void (*run)(void))
 {
     first = process_self();
-    smpk_leader_pid = first->pid;
+    smpk_leader_id = first->id;
     first->was_masked = false;
     smpk_hal_mask();
     if (!smpk_context_leave_host_thread(run)) {

@@ -39,9 +39,21 @@ static void print_replay(void)
 __asm__(".pushsection .note.smpkernel, \"a\", %note; .balign 4; .long 10, 0, 2;"
         ".asciz \"smpkernel\"; .balign 4; .popsection");
 
+void smpk_run_note_exit(void)
+{
+    /* That is how a native run ends well. */
+    if (IS_NATIVE && smpk_port_hooks.stopping && smpk_wrapper_may_enter_kernel()) {
+        struct process_struct *self = smpk_kernel_lock();
+
+        CALL_HOOK(stopping, SMPK_OK);
+        smpk_kernel_leave(self, 0);
+    }
+    smpk_trace_end();
+}
+
 static __attribute__((destructor)) void at_exit(void)
 {
-    smpk_trace_end();
+    smpk_run_note_exit();
     if (in_use)
         smpk_leak_check_show_stacks();
     else

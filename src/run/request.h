@@ -11,6 +11,9 @@ enum smpk_result smpk_run_prepare(void);
 enum smpk_result smpk_run_request(struct run *request, const struct smpk_config *config,
                                   int *status);
 
+/* The process is about to end, so the trace is written. */
+void smpk_run_note_exit(void);
+
 /* A create_threads for a run with one first thread, whose return ends it. `arg` is one of these. */
 struct first_thread {
     void *(*entry)(void *);

@@ -200,6 +200,7 @@ void smpk_cpu_run(unsigned id)
     idle->cpu = &smpk_host_cpus[id];
     hardware_mutex.holder = idle->cpu; /* in seeded mode, another CPU has locked for it */
     smpk_context_swap(smpk_hal_current, idle);
+    smpk_hal_current->wants_lock = false; /* the idle task did the unlocking */
 }
 
 LEAVES_FAULT void smpk_cpu_leave(void)

@@ -12,13 +12,13 @@ const char smpk_process_wrappers;
 /* Linux gives out none this high. */
 enum { FIRST_TID = 0x20000000 };
 
-int smpk_leader_pid;
+unsigned long smpk_leader_id;
 
 pid_t smpk_made_up_tid(const struct process_struct *p)
 {
-    return smpk_thread_id(p) && smpk_thread_pid(p) != smpk_leader_pid
-               ? FIRST_TID + smpk_thread_pid(p)
-               : host_process_id();
+    bool leads = smpk_leader_id ? smpk_thread_id(p) == smpk_leader_id : !smpk_thread_pid(p);
+
+    return smpk_thread_id(p) && !leads ? FIRST_TID + smpk_thread_pid(p) : host_process_id();
 }
 
 WRAPPER pid_t gettid(void)
@@ -43,8 +43,9 @@ int smpk_send_to_tid(pid_t process, pid_t thread, int number)
         return errno_result(host_send_signal(host_thread_id(), number) ? 0 : ESRCH);
 
     struct process_struct *self = smpk_kernel_lock();
-    struct process_struct *p =
-        smpk_process_at(thread == process ? smpk_leader_pid : thread - FIRST_TID);
+    struct process_struct *p = thread != process ? smpk_process_at(thread - FIRST_TID)
+                               : smpk_leader_id  ? smpk_process_by_id(smpk_leader_id)
+                                                 : smpk_process_at(0);
     siginfo_t info = {.si_signo = number, .si_code = SI_TKILL};
     int error = p && smpk_thread_is_alive(p) ? 0 : ESRCH;
 

@@ -4,8 +4,8 @@
 
 #include "kernel/hal.h"
 
-/* The thread whose id is the process's, as in Linux: the first, or the one that forked. */
-extern int smpk_leader_pid;
+/* The thread whose id is the process's, as in Linux. If this is 0, it is the one at pid 0. */
+extern unsigned long smpk_leader_id;
 
 pid_t smpk_made_up_tid(const struct process_struct *p);
 

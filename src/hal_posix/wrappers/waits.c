@@ -71,6 +71,7 @@ WRAPPER unsigned sleep(unsigned seconds)
 
 WRAPPER pid_t waitpid(pid_t child, int *status, int options)
 {
+    smpk_wrapper_test_cancel();
     if (!in_kernel_thread() || (options & WNOHANG))
         return NEXT_DEFINITION(waitpid)(child, status, options);
 
