@@ -25,6 +25,7 @@ enum {
     CAUSE_DEVICE = 4,
     CAUSE_STOP = 8,
     CAUSE_HOST = 16, /* a signal has been caught, or a wait for the host may be over */
+    CAUSE_PAUSE = 32,
 };
 
 struct host_cpu {

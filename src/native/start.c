@@ -7,6 +7,7 @@
 
 #include "hal_posix/cpu/hooks.h"
 #include "hal_posix/cpu/memory.h"
+#include "hal_posix/cpu/pause.h"
 #include "hal_posix/wrappers/process.h"
 #include "kernel/services/shutdown.h"
 #include "kernel/services/signals.h"
@@ -67,13 +68,21 @@ static void become_first_thread(void (*run)(void))
 /* A signal for the child must wait until that has forgotten its parent's. */
 static _Thread_local signal_set blocked_before_fork;
 
+/* The child needs the heap to start its CPUs, and ASan does not make that ready for a fork. */
+static _Thread_local bool has_paused_others;
+
 static void before_fork(void)
 {
+    has_paused_others = under_asan() && smpk_native_is_thread() && !smpk_hal_seeded;
+    if (has_paused_others)
+        smpk_pause_other_cpus();
     blocked_before_fork = host_sigmask(SIG_BLOCK, ~NEVER_BLOCKED);
 }
 
 static void in_parent(void)
 {
+    if (has_paused_others)
+        smpk_resume_other_cpus();
     host_sigmask(SIG_SETMASK, blocked_before_fork);
 }
 
@@ -89,6 +98,8 @@ static void in_child(void)
     request.report_fd = 0;
     request.booted = request.stopping = false;
     smpk_this_run.machine = NULL;
+    if (has_paused_others)
+        smpk_resume_other_cpus();
     smpk_hal_seeded = false;
     smpk_port_hooks.step = NULL;
     smpk_hardware_mutex_init();

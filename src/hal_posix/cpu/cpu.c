@@ -4,6 +4,7 @@
 #include "hal_posix/context/context.h"
 #include "hal_posix/linux/calls.h"
 #include "hal_posix/linux/symbols.h"
+#include "pause.h"
 #include "run.h"
 
 #include <pthread.h>
@@ -216,6 +217,8 @@ void smpk_cpu_take_interrupts(void)
 
     if (causes & CAUSE_STOP)
         smpk_cpu_leave();
+    if (causes & CAUSE_PAUSE)
+        smpk_pause_this_cpu();
     if (self->is_urgent) {
         smpk_hal_lock();
         smpk_thread_set_urgent(self->is_urgent = false);

@@ -117,18 +117,17 @@ static _Unwind_Reason_Code stop_at_once(struct _Unwind_Context *frame, void *dat
 
 const char *smpk_library_survey(void)
 {
-    extern void __asan_init(void) __attribute__((weak));
     static struct survey survey;
 
     /* Once is enough: these libraries are loaded with the program. */
     if (!range_count) {
         survey.malloc = dlsym(RTLD_DEFAULT, "malloc");
-        survey.asan = __asan_init ? dlsym(RTLD_DEFAULT, "__asan_get_report_pc") : NULL;
+        survey.asan = under_asan() ? dlsym(RTLD_DEFAULT, "__asan_get_report_pc") : NULL;
         dl_iterate_phdr(survey_module, &survey);
         find_leaves();
         _Unwind_Backtrace(stop_at_once, NULL); /* its first use is not async-signal-safe */
     }
-    if (survey.asan_is_in_program || (__asan_init && !survey.asan))
+    if (survey.asan_is_in_program || (under_asan() && !survey.asan))
         return "ASan's runtime is linked statically, so its locks cannot be told from the "
                "program's code: link with -shared-libasan (clang) or without -static-libasan (gcc)";
     return NULL;

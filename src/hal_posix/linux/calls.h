@@ -74,7 +74,7 @@ static inline void host_wait(atomic_uint *word, unsigned value, int64_t ns)
 
 static inline void host_wake(atomic_uint *word)
 {
-    arch_syscall(SYS_futex, (long)word, FUTEX_WAKE_PRIVATE, 1, 0);
+    arch_syscall(SYS_futex, (long)word, FUTEX_WAKE_PRIVATE, INT32_MAX, 0);
 }
 
 static inline void host_nap(int64_t ns)
@@ -102,6 +102,13 @@ static inline uintptr_t valgrind_request(uintptr_t request, uintptr_t a, uintptr
 static inline bool under_valgrind(void)
 {
     return valgrind_request(VALGRIND_IS_RUNNING, 0, 0) != 0;
+}
+
+static inline bool under_asan(void)
+{
+    extern void __asan_init(void) __attribute__((weak));
+
+    return __asan_init != NULL;
 }
 
 /* Lets another host thread have this core. */

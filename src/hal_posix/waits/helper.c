@@ -14,7 +14,7 @@ struct helper {
     atomic_bool is_called_off, is_calling;
     pthread_t thread;
     pid_t id;
-    void *tls_vector; /* for leak checkers, should the process exit meanwhile */
+    void *_Atomic tls_vector; /* for leak checkers, should the process exit meanwhile */
     const struct host_call *call;
     long result;
     siginfo_t broken_pipe; /* which Linux sends to whoever makes the call */
@@ -86,6 +86,10 @@ static int start_thread(struct helper *helper)
     pthread_attr_destroy(&attr);
     host_sigmask(SIG_SETMASK, blocked);
     helper->id = error ? 0 : smpk_tls_host_thread_id(helper->thread);
+
+    /* A starting thread takes ASan's locks, which a fork must not find held. */
+    while (!error && under_asan() && !helper->tls_vector)
+        smpk_host_yield();
     return error;
 }
 
