@@ -43,7 +43,8 @@ static void describe(struct source_place *place, const char *function, char *lin
         place->kind = PLACE_KERNEL;
     } else if (has_line) {
         number[strcspn(number, " ")] = '\0';
-        place->kind = PLACE_WITH_LINE;
+        place->kind =
+            strstr(line, "/include/") && strstr(line, "/c++/") ? PLACE_IN_STD : PLACE_WITH_LINE;
         snprintf(place->text, sizeof place->text, "%.180s, in %.64s", line, function);
     } else if (function[0] != '?') {
         snprintf(place->text, sizeof place->text, "%.200s (build with -g for the line)", function);
@@ -54,7 +55,7 @@ static void describe(struct source_place *place, const char *function, char *lin
 static void ask_addr2line(const struct link_map *module, const struct capture *files)
 {
     char program[PATH_MAX] = "";
-    char *arguments[] = {"addr2line", "-Cfe", *module->l_name ? module->l_name : program, NULL};
+    char *arguments[] = {"addr2line", "-Cfiae", *module->l_name ? module->l_name : program, NULL};
     posix_spawn_file_actions_t actions;
     pid_t child;
 
@@ -66,7 +67,8 @@ static void ask_addr2line(const struct link_map *module, const struct capture *f
     posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
 
     /* With no environment, it is not preloaded and explored in its turn. */
-    int error = posix_spawnp(&child, arguments[0], &actions, NULL, arguments, (char *[]){NULL});
+    int error =
+        HOST_OWN(posix_spawnp)(&child, arguments[0], &actions, NULL, arguments, (char *[]){NULL});
     posix_spawn_file_actions_destroy(&actions);
     if (!error)
         smpk_reap(child);
@@ -85,6 +87,21 @@ static bool read_line(int fd, off_t *at, char line[PATH_MAX])
     return byte == '\n';
 }
 
+/* An answer is the address, and then a function and a line for each level of inlining. */
+static bool read_answer(int fd, off_t *at, struct source_place *place)
+{
+    char function[PATH_MAX], line[PATH_MAX], first;
+
+    if (!read_line(fd, at, line))
+        return false;
+    for (bool is_wanted = true; host_read_at(fd, &first, 1, *at) == 1 && first != '0' &&
+                                read_line(fd, at, function) && read_line(fd, at, line);
+         is_wanted = place->kind == PLACE_IN_STD)
+        if (is_wanted)
+            describe(place, function, line);
+    return true;
+}
+
 static void describe_module(const struct link_map *module, struct source_place *places,
                             size_t count)
 {
@@ -98,7 +115,7 @@ static void describe_module(const struct link_map *module, struct source_place *
         ask_addr2line(module, &files);
     }
     for (struct source_place *place = places; place < places + count; place++) {
-        char function[PATH_MAX], line[PATH_MAX];
+        char function[PATH_MAX];
         size_t offset;
 
         if (module_of(place) != module)
@@ -107,9 +124,8 @@ static void describe_module(const struct link_map *module, struct source_place *
         snprintf(place->text, sizeof place->text, "%.200s+%#" PRIxPTR,
                  *module->l_name ? module->l_name : program_invocation_short_name,
                  offset_in(module, place));
-        if (read_line(files.output, &at, function) && read_line(files.output, &at, line))
-            describe(place, function, line);
-        else if (smpk_symbol_at((char *)place->return_address - 1, function, PATH_MAX, &offset))
+        if (!read_answer(files.output, &at, place) &&
+            smpk_symbol_at((char *)place->return_address - 1, function, PATH_MAX, &offset))
             describe(place, function, (char[]){"?"});
     }
     smpk_capture_close(&files);

@@ -7,7 +7,7 @@
 
 struct source_place {
     uintptr_t return_address; /* 0 for none */
-    enum { PLACE_UNSEEN, PLACE_KERNEL, PLACE_WITHOUT_LINE, PLACE_WITH_LINE } kind;
+    enum { PLACE_UNSEEN, PLACE_KERNEL, PLACE_WITHOUT_LINE, PLACE_IN_STD, PLACE_WITH_LINE } kind;
     char text[256];
 };
 

@@ -19,7 +19,7 @@
 /* The first process to see a value of SMPK_TRACE leaves word of it: "PID:VALUE". */
 #define TRACE_OWNER "SMPK_TRACE_OWNER"
 
-const char *smpk_native_own_trace(void)
+void smpk_native_claim_trace(void)
 {
     static char text[PATH_MAX + 16];
     const char *path = get_variable("SMPK_TRACE"), *owner = get_variable(TRACE_OWNER);
@@ -28,15 +28,14 @@ const char *smpk_native_own_trace(void)
     long owners_id = owner ? strtol(owner, &owned, 10) : 0;
 
     if (!extension)
-        return NULL;
+        return;
     if (owned && *owned == ':' && !strcmp(owned + 1, path) && owners_id != host_process_id()) {
-        snprintf(text, sizeof text, "%.*s.%d%.*s", (int)(extension - path), path, host_process_id(),
-                 (int)strcspn(extension, " \t\r\n"), extension);
-        return text;
+        snprintf(text, sizeof text, "%.*s.%d%s", (int)(extension - path), path, host_process_id(),
+                 extension);
+        set_variable("SMPK_TRACE", text, true);
     }
-    snprintf(text, sizeof text, "%d:%s", host_process_id(), path);
+    snprintf(text, sizeof text, "%d:%s", host_process_id(), get_variable("SMPK_TRACE"));
     set_variable(TRACE_OWNER, text, true);
-    return NULL;
 }
 
 /* An exploration is of the whole tree of processes: each has the schedule's seed. */

@@ -28,7 +28,7 @@ _Noreturn void smpk_native_be_thread(void *(*body)(void *), void *arg);
 void smpk_native_begin_thread(void);
 
 /* children.c: what the programs that this one starts find in their environment. */
-const char *smpk_native_own_trace(void); /* or NULL for SMPK_TRACE as it is */
+void smpk_native_claim_trace(void);
 void smpk_native_pass_on_seed(void);
 
 /* census.c: after a file has been opened. Returns `fd`. */

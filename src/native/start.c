@@ -14,6 +14,7 @@
 #include "kernel/services/thread.h"
 #include "run/request.h"
 
+#include <dlfcn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -42,7 +43,7 @@ static int launch_program(void *unused)
 static void run_program(void)
 {
     request = (struct run){.create_threads = launch_program, .ends_program = true};
-    smpk_run_request(&request, &(struct smpk_config){.trace = smpk_native_own_trace()}, NULL);
+    smpk_run_request(&request, NULL, NULL);
     _exit(1);
 }
 
@@ -138,6 +139,22 @@ static int has_another_kernel(struct dl_phdr_info *program, size_t size, void *a
     return 1;
 }
 
+static void check_names(void)
+{
+    const char *obstacle = NULL;
+
+    if (dlsym(RTLD_DEFAULT, "pthread_create") == dlsym(RTLD_NEXT, "pthread_create"))
+        obstacle = "the program hides pthread_create from its shared libraries, which would get "
+                   "the host's threads: link it without --exclude-libs or a version script";
+    if (dlsym(RTLD_DEFAULT, "__tsan_create_fiber"))
+        obstacle = "the program has ThreadSanitizer, which cannot follow the kernel's threads";
+    dlerror();
+    if (obstacle) {
+        fprintf(stderr, "smpk: invalid: %s\n", obstacle);
+        _exit(1);
+    }
+}
+
 /* The linker is told to take this, and with it the whole module. */
 void smpk_native_start(void);
 void smpk_native_start(void)
@@ -149,9 +166,11 @@ void smpk_native_start(void)
     if (was_tried)
         return;
     was_tried = true;
+    smpk_native_claim_trace();
     dl_iterate_phdr(has_another_kernel, &is_needless);
     if (is_needless)
         return;
+    check_names();
 
     int saved_errno = errno;
     smpk_native_is_on = smpk_any_signal_ends_waits = true;

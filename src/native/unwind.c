@@ -8,6 +8,8 @@
 #include "hal_posix/libc/trap.h"
 #include "kernel/services/thread.h"
 
+#include <dlfcn.h>
+
 __attribute__((weak)) void __asan_handle_no_return(void);
 
 /* The kernel calls this as the thread's outermost clean-up handler. */
@@ -73,4 +75,28 @@ WRAPPER void __pthread_unregister_cancel_restore(__pthread_unwind_buf_t *buffer)
     NEXT_DEFINITION(__pthread_unregister_cancel_restore)(buffer);
     if (smpk_native_is_thread())
         smpk_pthread_setcanceltype(*saved_type(buffer), NULL);
+}
+
+/*
+ * libc++ registers frames that the unwinder finds anyway. From then on libgcc_s would lock a mutex
+ * in each search, which the tick makes too.
+ */
+static bool is_in_module(const void *frames)
+{
+    Dl_info module;
+
+    return dladdr(frames, &module);
+}
+
+WRAPPER void __register_frame_info(const void *frames, void *room);
+void __register_frame_info(const void *frames, void *room)
+{
+    if (!is_in_module(frames))
+        NEXT_DEFINITION(__register_frame_info)(frames, room);
+}
+
+WRAPPER void *__deregister_frame_info(const void *frames);
+void *__deregister_frame_info(const void *frames)
+{
+    return is_in_module(frames) ? NULL : NEXT_DEFINITION(__deregister_frame_info)(frames);
 }

@@ -52,6 +52,28 @@ static void loop_on_calls()
 
 static pthread_key_t key;
 
+#ifdef _LIBCPP_VERSION // its runtime cannot throw a thread's end again, on glibc's threads either
+#define CAUGHT_AND_THROWN(statement) \
+    noted as_if_caught{"c"};         \
+    statement
+#else
+#define CAUGHT_AND_THROWN(statement)        \
+    try {                                   \
+        statement;                          \
+    } catch (...) {                         \
+        add_event(const_cast<char *>("c")); \
+        throw;                              \
+    }
+#endif
+
+static void take_way(void *way)
+{
+    noted inner{"i"};
+
+    sem_post(&ready);
+    reinterpret_cast<void (*)()>(way)();
+}
+
 static void *nest(void *way)
 {
     thread_local noted local{"t"};
@@ -59,15 +81,7 @@ static void *nest(void *way)
 
     pthread_setspecific(key, "k");
     pthread_cleanup_push(add_event, const_cast<char *>("h"));
-    try {
-        noted inner{"i"};
-
-        sem_post(&ready);
-        reinterpret_cast<void (*)()>(way)();
-    } catch (...) {
-        add_event(const_cast<char *>("c"));
-        throw;
-    }
+    CAUGHT_AND_THROWN(take_way(way));
     pthread_cleanup_pop(false);
     return const_cast<char *>(local.letter);
 }

@@ -7,7 +7,7 @@ set_tests_properties(package.install PROPERTIES
     LABELS package FIXTURES_SETUP installed ENVIRONMENT "${environment}")
 add_test(NAME package.hosts COMMAND Python3::Interpreter -m unittest test_hosts)
 set_tests_properties(package.hosts PROPERTIES LABELS package ENVIRONMENT "${environment}")
-foreach(name IN ITEMS projects programs tools docs)
+foreach(name IN ITEMS projects programs tools docs native cc run build_systems)
     add_test(NAME package.${name} COMMAND Python3::Interpreter -m unittest test_${name})
     set_tests_properties(package.${name} PROPERTIES
         LABELS package FIXTURES_REQUIRED installed ENVIRONMENT "${environment}")

@@ -1,6 +1,7 @@
 """Run as a program, installs the kernel as the README says. Imported, builds against that."""
 import os
 import pathlib
+import re
 import shlex
 import shutil
 import subprocess
@@ -11,13 +12,15 @@ HERE = pathlib.Path(__file__).resolve().parent
 SOURCE = HERE.parent.parent
 WORK = pathlib.Path(os.environ["SMPK_TEST_WORK"])
 PREFIX = WORK / "moved"
+UNCHANGED = HERE / "unchanged"  # programs that know nothing of the kernel
+MODES = ({"SMPK_CPUS": "1"}, {"SMPK_CPUS": "4"}, {"SMPK_SEED": "1"})
 
 
-def run(*command, check=True, **variables):
+def run(*command, check=True, cwd=None, stdin="", **variables):
     environment = {k: v for k, v in os.environ.items() if not k.startswith("SMPK_")}
     environment.update(variables, PKG_CONFIG_PATH=str(PREFIX / "lib/pkgconfig"))
     done = subprocess.run([str(word) for word in command], env=environment, text=True, timeout=900,
-                          stdin=subprocess.DEVNULL, capture_output=True)
+                          cwd=cwd, input=stdin, capture_output=True)
     if check and done.returncode:
         raise AssertionError(f"{command} gave {done.returncode}:\n{done.stdout}{done.stderr}")
     return done
@@ -37,6 +40,24 @@ class Case(unittest.TestCase):
         program = self.folder / "program"
         run(compiler, "-g", HERE / "outside" / source, *extra, *flags(module), "-o", program)
         return program
+
+    def here(self, *command, **options):
+        return run(*command, cwd=self.folder, **options)
+
+    def copy(self, *names):
+        for name in names:
+            shutil.copy(UNCHANGED / name, self.folder)
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text)
+        (self.folder / name).chmod(0o755)
+
+    def assert_finds_race(self, source, *command):
+        """The report must name a line of `source`, so that file had the preempt flags."""
+        done = self.here(*command, check=False, SMPK_EXPLORE="1000")
+        self.assertEqual(done.returncode, 1, done.stderr)
+        self.assertRegex(done.stderr, rf"(?s)^smpk: failed: .*{re.escape(source)}:\d+, in ")
+        return re.search(r"replay with SMPK_SEED=(\d+)", done.stderr)[1]
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
-# smpk-run finds the library that it preloads in ../lib. Of the kernel it takes only the settings.
-add_executable(smpk-run main.c reach.c ${PROJECT_SOURCE_DIR}/src/settings/settings.c
-               ${PROJECT_SOURCE_DIR}/src/settings/near_miss.c)
+# smpk-run finds the library that it preloads in ../lib.
+set(shared native/preload/reach.c settings/settings.c settings/near_miss.c)
+list(TRANSFORM shared PREPEND ${PROJECT_SOURCE_DIR}/src/)
+add_executable(smpk-run main.c ${shared})
 smpk_own_code(smpk-run)
 target_link_libraries(smpk-run PRIVATE smpk_internal)
 target_compile_definitions(smpk-run PRIVATE SMPK_VERSION="${PROJECT_VERSION}")

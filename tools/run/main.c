@@ -1,5 +1,5 @@
 /* smpk-run: runs a dynamically linked program on the kernel, by preloading smpkernel-native. */
-#include "reach.h"
+#include "native/preload/reach.h"
 #include "settings/settings.h"
 
 #include <errno.h>
@@ -104,11 +104,11 @@ int main(int argc, char **argv)
 
     read_options(argc, argv);
 
-    int error = find_program(argv[optind], path);
+    int error = smpk_find_program(argv[optind], path);
     if (error)
         refuse("%s: %s", argv[optind], strerror(error));
 
-    const char *obstacle = obstacle_to_preloading(memcpy(binary, path, sizeof path));
+    const char *obstacle = smpk_obstacle_to_preloading(memcpy(binary, path, sizeof path));
     if (obstacle && strcmp(binary, path) != 0)
         refuse("%s is run by %s, which %s, so preloading cannot reach it", path, binary, obstacle);
     if (obstacle)

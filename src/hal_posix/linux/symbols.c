@@ -1,6 +1,7 @@
 #include "symbols.h"
 
 #include "calls.h"
+#include "demangle.h"
 #include "files.h"
 
 #include <dlfcn.h>
@@ -56,14 +57,8 @@ bool smpk_symbol_at(const void *address, char *name, size_t name_size, size_t *o
         return false;
 
     const char *found = find(file, size, (uintptr_t)address, offset);
-    if (found) {
-        /* gcc numbers a function's static variables: "lock.0". */
-        size_t length = strcspn(found, ".");
-
-        length = length < name_size ? length : name_size - 1;
-        memcpy(name, found, length);
-        name[length] = '\0';
-    }
+    if (found)
+        smpk_demangle(found, name, name_size);
     munmap(file, size);
     return found != NULL;
 }

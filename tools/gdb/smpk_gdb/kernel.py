@@ -77,7 +77,8 @@ class Thread:
     @property
     def entry(self) -> str:
         """The function that it starts in, or nothing if that has no symbol."""
-        return symbol_at(int(self.fields["entry"]))[0].partition("(")[0]
+        name = symbol_at(int(self.fields["entry"]))[0].partition("(")[0]
+        return "std::thread" if "__thread_proxy<" in name else name
 
     @property
     def label(self) -> str:

@@ -1,9 +1,13 @@
 """From an address to the program's own expression for it, such as `table.forks[2]`."""
+import re
 from collections.abc import Iterator
 
 import gdb
 
 from . import kernel, stacks
+
+# Types whose members mean nothing to the program.
+WHOLE = r"smpk_|std::[\w:]*(mutex|condition_variable)"
 
 
 def _member_at(kind: gdb.Type, offset: int) -> str:
@@ -12,7 +16,7 @@ def _member_at(kind: gdb.Type, offset: int) -> str:
     if kind.code == gdb.TYPE_CODE_ARRAY and kind.target().sizeof:
         index, rest = divmod(offset, kind.target().sizeof)
         return f"[{index}]{_member_at(kind.target(), rest)}"
-    if kind.code == gdb.TYPE_CODE_STRUCT and not (kind.tag or "").startswith("smpk_"):
+    if kind.code == gdb.TYPE_CODE_STRUCT and not re.match(WHOLE, kind.tag or ""):
         for field in kind.fields():
             if not hasattr(field, "bitpos"):  # a static member
                 continue

@@ -41,6 +41,12 @@ def _is_named(kind: gdb.Type, name: str) -> bool:
     return kind.name == name
 
 
+def _stands_for(kind: gdb.Type, tag: str) -> bool:
+    """Under smpkernel-native, glibc's types hold the kernel's objects."""
+    return _is_named(kind, f"{tag}_t") or (_is_named(kind, f"{tag.removeprefix('smpk_')}_t")
+                                           and bool(gdb.lookup_global_symbol("smpk_native_start")))
+
+
 def _is_process(kind: gdb.Type) -> bool:
     """The program may have a struct of that name too."""
     kind = kind.strip_typedefs()
@@ -50,20 +56,20 @@ def _is_process(kind: gdb.Type) -> bool:
 
 def _kernel_object(value: gdb.Value) -> Text | None:
     kind = value.type.strip_typedefs()
-    if _is_named(value.type, "smpk_pthread_t"):
+    if _stands_for(value.type, "smpk_pthread"):
         thread = kernel.by_handle(int(value))
         return Text(objects.status(thread, names.of_static)) if thread else None
     if kind.code == gdb.TYPE_CODE_PTR and _is_process(kind.target()) and int(value):
         thread = Thread(int(value))
         is_thread = thread.is_idle or int(thread.fields["id"])
         return Text(f"{thread.address:#x} <{thread}>") if is_thread else None
-    if kind.code != gdb.TYPE_CODE_STRUCT or value.address is None:
+    if kind.code not in (gdb.TYPE_CODE_STRUCT, gdb.TYPE_CODE_UNION) or value.address is None:
         return None
     if _is_process(kind):
         return Process(Thread(int(value.address)))
-    if kind.tag in OBJECTS:
-        describe, function = OBJECTS[kind.tag]
-        return Text(describe(int(value.address))) if gdb.lookup_global_symbol(function) else None
+    for tag, (describe, function) in OBJECTS.items():
+        if (kind.tag == tag or _stands_for(value.type, tag)) and gdb.lookup_global_symbol(function):
+            return Text(describe(int(value.address)))
     return None
 
 

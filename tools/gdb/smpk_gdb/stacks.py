@@ -171,15 +171,16 @@ def frames_of(thread: Thread) -> Iterator[gdb.Frame]:
 
 
 def is_programs(frame: gdb.Frame) -> bool:
-    """Whether it has source, and is neither the kernel's nor the C library's."""
+    """Whether it has source, and is neither the kernel's nor a standard library's."""
     symtab = frame.find_sal().symtab
     if not symtab or frame.type() == gdb.SIGTRAMP_FRAME:
         return False
     scheduler = os.path.normpath(kernel.file_of("smpk_schedule").fullname())
     ours = scheduler.removesuffix("kernel/core/scheduler.c")
     library = os.path.basename(gdb.solib_name(int(frame.pc())) or "")
-    return not (os.path.normpath(symtab.fullname()).startswith(ours)
-                or re.match(r"lib(c|cmocka|asan|ubsan)\.so|ld-linux", library))
+    source = os.path.normpath(symtab.fullname())
+    return not (source.startswith(ours) or re.search(r"/include/([\w-]+/)?c\+\+/", source)
+                or re.match(r"lib(c|cmocka|asan|ubsan|stdc\+\+)\.so|ld-linux", library))
 
 
 def programs_frame(innermost: gdb.Frame) -> gdb.Frame | None:

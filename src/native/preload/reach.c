@@ -24,7 +24,7 @@ static int check_executable(const char *path)
     return S_ISREG(status.st_mode) ? 0 : EACCES;
 }
 
-int find_program(const char *name, char path[PATH_MAX])
+int smpk_find_program(const char *name, char path[PATH_MAX])
 {
     const char *folders = getenv("PATH") ? getenv("PATH") : "/bin:/usr/bin";
     int error = ENOENT;
@@ -68,7 +68,7 @@ static bool is_set_id(const char *path)
                                     getxattr(path, "security.capability", NULL, 0) > 0);
 }
 
-const char *obstacle_to_preloading(char path[PATH_MAX])
+const char *smpk_obstacle_to_preloading(char path[PATH_MAX])
 {
     for (int depth = 0; depth < MOST_INTERPRETERS; depth++) {
         union {
