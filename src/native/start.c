@@ -5,6 +5,7 @@
  */
 #include "native.h"
 
+#include "hal_posix/context/tls.h"
 #include "hal_posix/cpu/hooks.h"
 #include "hal_posix/cpu/memory.h"
 #include "hal_posix/cpu/pause.h"
@@ -87,6 +88,11 @@ static void in_parent(void)
     host_sigmask(SIG_SETMASK, blocked_before_fork);
 }
 
+static void abandon(struct hal_context *context)
+{
+    smpk_tls_abandon(context->tls);
+}
+
 static void in_child(void)
 {
     if (!in_kernel_thread()) {
@@ -108,7 +114,7 @@ static void in_child(void)
     smpk_host_waits_forget();
 
     kernel_lock();
-    smpk_kernel_keep_only_caller();
+    smpk_kernel_keep_only_caller(abandon);
     smpk_hal_unlock();
     smpk_hal_current->blocked_signals = (smpk_hal_current->blocked_signals & NEVER_BLOCKED) |
                                         (blocked_before_fork & ~NEVER_BLOCKED);

@@ -3,6 +3,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/file.h>
 #include <sys/syscall.h>
 
 static int null;
@@ -77,6 +78,29 @@ static void *defer_for_a_while(void *unused)
     return unused;
 }
 
+static int lock_file;
+
+static void *lock_when_cancelled(void *unused)
+{
+    pthread_cancel(pthread_self());
+    return flock(lock_file, LOCK_EX) ? PTHREAD_CANCELED : unused;
+}
+
+TEST(a_call_that_is_no_point_is_none_when_it_blocks_either)
+{
+    char path[] = "/tmp/smpk-lock-XXXXXX";
+    int holder = mkstemp(path);
+
+    lock_file = open(path, O_RDONLY);
+    assert_ok(unlink(path) | flock(holder, LOCK_EX));
+
+    pthread_t thread = start(lock_when_cancelled, NULL);
+    assert_ok(usleep(10000));
+    assert_ok(close(holder));
+    assert_null(join(thread));
+    assert_ok(close(lock_file));
+}
+
 TEST(a_handler_can_defer_cancellation)
 {
     join(start(defer_for_a_while, NULL));
@@ -86,6 +110,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_pending_cancellation_acts_at_the_points_alone),
+        cmocka_unit_test(a_call_that_is_no_point_is_none_when_it_blocks_either),
         cmocka_unit_test(a_handler_can_defer_cancellation),
     };
 

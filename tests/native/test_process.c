@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/sysinfo.h>
+#include <valgrind/valgrind.h>
 
 static sem_t posted;
 
@@ -103,6 +104,18 @@ TEST(the_child_of_a_fork_keeps_its_thread_and_makes_more)
     join(start(fork_and_wait, NULL));
 }
 
+/* As on glibc, a child loses the blocks that only a vanished thread's stack pointed to. */
+static void expect_leaks(void)
+{
+    VALGRIND_CLO_CHANGE("--leak-check=no");
+}
+
+static bool makes_threads_among_leaks(void)
+{
+    expect_leaks();
+    return makes_threads();
+}
+
 static _Atomic bool is_done;
 
 static void *churn(void *unused)
@@ -118,7 +131,7 @@ TEST(a_fork_may_find_other_threads_anywhere_in_the_kernel)
     pid_t children[8];
 
     for (int i = 0; i < 8; i++)
-        children[i] = fork_to(makes_threads);
+        children[i] = fork_to(makes_threads_among_leaks);
     is_done = true;
     join(others[0]);
     join(others[1]);
@@ -138,6 +151,7 @@ static void *outlive(void *first)
 
 static bool ends_first_thread(void)
 {
+    expect_leaks();
     start(outlive, (void *)pthread_self());
     pthread_exit(&posted);
 }

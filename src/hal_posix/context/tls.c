@@ -20,7 +20,7 @@ enum { FIRST_THREAD_ID = 0x30000000 };
 struct tls {
     struct tls *next_released;
     char *pointer;
-    void *vector; /* see smpk_tls_own_vector */
+    void *vector; /* see smpk_tls_vector_of */
 };
 
 static struct {
@@ -236,16 +236,24 @@ static void trade_places(struct link *old, struct link *new)
     head->next = new;
 }
 
+void smpk_tls_abandon(struct tls *tls)
+{
+    static struct tls *volatile abandoned;
+
+    if (tls && tls != &first_threads) {
+        tls->next_released = abandoned;
+        abandoned = tls;
+    }
+}
+
 void *smpk_tls_for_host_thread(void)
 {
-    static struct tls *in_use; /* for leak checkers */
     char *own = arch_thread_pointer();
     struct tls *tls = new_tls();
 
     if (!tls)
         return NULL;
-    tls->next_released = in_use;
-    in_use = tls;
+    smpk_tls_abandon(tls);
     released_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER; /* a fork may have found it held */
     *(pid_t *)(own + glibc.thread_id) = ++last_thread_id;
     *(pid_t *)(tls->pointer + glibc.thread_id) = host_thread_id();
@@ -335,7 +343,7 @@ pid_t smpk_tls_host_thread_id(pthread_t thread)
     return *(pid_t *)((char *)thread - glibc.descriptor + glibc.thread_id);
 }
 
-void *smpk_tls_own_vector(void)
+void *smpk_tls_vector_of(pthread_t thread)
 {
-    return vector_of(arch_thread_pointer());
+    return vector_of((char *)thread - glibc.descriptor);
 }

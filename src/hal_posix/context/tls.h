@@ -31,6 +31,9 @@ void *smpk_tls_for_host_thread(void);
 /* Makes storage ahead, in a process whose forked children will run on one host thread. */
 void smpk_tls_stock(unsigned count);
 
+/* Storage, or NULL, that is never to be renewed or freed. It is listed for leak checkers to see. */
+void smpk_tls_abandon(struct tls *tls);
+
 /* Frees what was released. Until then it is kept, since it holds malloc's per-thread caches. */
 void smpk_tls_free_released(void);
 
@@ -53,6 +56,6 @@ void *smpk_tls_copy(const struct tls *tls, size_t *size);
 pid_t smpk_tls_host_thread_id(pthread_t thread);
 
 /* The start of a block that glibc points only into, which leak checkers would call lost. */
-void *smpk_tls_own_vector(void);
+void *smpk_tls_vector_of(pthread_t thread);
 
 #endif

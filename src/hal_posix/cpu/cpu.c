@@ -2,6 +2,7 @@
 
 #include "debugger.h"
 #include "hal_posix/context/context.h"
+#include "hal_posix/context/tls.h"
 #include "hal_posix/linux/calls.h"
 #include "hal_posix/linux/symbols.h"
 #include "pause.h"
@@ -75,11 +76,10 @@ struct hal_context *smpk_cpu_make_home(struct host_cpu *cpu)
 
 void smpk_cpu_leave_run_in_child(void)
 {
-    static struct tls *volatile in_use; /* for leak checkers */
     struct hal_context *self = smpk_hal_current;
 
     smpk_kernel_forked();
-    in_use = self->tls ? self->tls : in_use;
+    smpk_tls_abandon(self->tls);
     self->tls = NULL;
     self->cpu = &no_cpu;
 }

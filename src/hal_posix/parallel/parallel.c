@@ -107,10 +107,11 @@ static bool start_thread(unsigned cpu)
     return !error;
 }
 
-static bool give_timer(unsigned cpu, pthread_t thread)
+static bool equip(unsigned cpu, pthread_t thread)
 {
     int error = smpk_tick_create_timer(cpu, thread);
 
+    smpk_cpu_threads[cpu].tls_vector = smpk_tls_vector_of(thread);
     if (error)
         smpk_run_refused("a timer for a CPU", error);
     return !error;
@@ -119,10 +120,10 @@ static bool give_timer(unsigned cpu, pthread_t thread)
 /* The boot processor's part. The others sleep until their first interrupt. */
 static void boot(void)
 {
-    bool ready = give_timer(0, HOST_OWN(pthread_self)());
+    bool ready = equip(0, HOST_OWN(pthread_self)());
 
     for (unsigned cpu = 1; ready && cpu < smpk_this_run.config.cpus; cpu++)
-        ready = start_thread(cpu) && give_timer(cpu, smpk_cpu_threads[cpu].thread);
+        ready = start_thread(cpu) && equip(cpu, smpk_cpu_threads[cpu].thread);
     if (ready && smpk_cpu_boot())
         smpk_supervisor_start_limit();
 }
@@ -132,7 +133,6 @@ static void *run_cpu(void *host_cpu)
     struct host_cpu *cpu = host_cpu;
     struct cpu_thread *thread = &smpk_cpu_threads[cpu->id];
 
-    thread->tls_vector = smpk_tls_own_vector();
     smpk_cpu_make_home(cpu);
     thread->id = host_thread_id();
     if (cpu->id == 0)

@@ -11,10 +11,10 @@ enum { IDLE, CALLING, FINISHED, ENDING };
 
 struct helper {
     atomic_uint state;
-    atomic_bool is_called_off, is_calling;
+    atomic_bool has_started, is_called_off, is_calling;
     pthread_t thread;
     pid_t id;
-    void *_Atomic tls_vector; /* for leak checkers, should the process exit meanwhile */
+    void *tls_vector; /* for leak checkers, should the process exit meanwhile */
     const struct host_call *call;
     long result;
     siginfo_t broken_pipe; /* which Linux sends to whoever makes the call */
@@ -45,7 +45,7 @@ static void *serve(void *helper)
 {
     struct helper *self = this_helper = helper;
 
-    self->tls_vector = smpk_tls_own_vector();
+    self->has_started = true;
     for (unsigned state; (state = self->state) != ENDING;) {
         if (state != CALLING) {
             host_wait(&self->state, state, NEVER);
@@ -86,9 +86,10 @@ static int start_thread(struct helper *helper)
     pthread_attr_destroy(&attr);
     host_sigmask(SIG_SETMASK, blocked);
     helper->id = error ? 0 : smpk_tls_host_thread_id(helper->thread);
+    helper->tls_vector = error ? NULL : smpk_tls_vector_of(helper->thread);
 
     /* A starting thread takes ASan's locks, which a fork must not find held. */
-    while (!error && under_asan() && !helper->tls_vector)
+    while (!error && under_asan() && !helper->has_started)
         smpk_host_yield();
     return error;
 }
@@ -205,11 +206,19 @@ void smpk_helpers_end(void)
         smpk_host_await_thread_end(helper->id);
         free(helper);
     }
+    all = NULL;
 }
 
 void smpk_helpers_forget(void)
 {
-    all = idle = NULL;
+    static struct helper *volatile forgotten; /* for leak checkers */
+
+    for (struct helper *next; all; all = next) {
+        next = all->next;
+        all->next = forgotten;
+        forgotten = all;
+    }
+    idle = NULL;
     finished = NULL;
     count = 0;
 }

@@ -179,7 +179,8 @@ void smpk_ptable_init(bool repeatable);
 void smpk_ptable_clear(void (*destroy)(struct hal_context *));
 
 /* In the child of a fork. The others' contexts are dropped, and what they own stays theirs. */
-void smpk_ptable_keep_only(const struct process_struct *survivor);
+void smpk_ptable_keep_only(const struct process_struct *survivor,
+                           void (*drop)(struct hal_context *));
 
 /* The lowest free slot from `pid` up, in PROC_NEW, or NULL. */
 struct process_struct *smpk_process_alloc(int pid);

@@ -24,19 +24,14 @@ void smpk_kernel_shutdown(void (*destroy)(struct hal_context *))
     smpk_ptable_clear(destroy);
 }
 
-static void drop(struct hal_context *context)
-{
-    (void)context;
-}
-
-void smpk_kernel_keep_only_caller(void)
+void smpk_kernel_keep_only_caller(void (*drop)(struct hal_context *))
 {
     struct process_struct *self = process_self();
 
     smpk_kernel_forked();
     clear_what_a_fork_does();
     smpk_sched_clear(drop);
-    smpk_ptable_keep_only(self);
+    smpk_ptable_keep_only(self, drop);
     self->signals = NULL;
     self->run_time = (struct run_time){0};
 }

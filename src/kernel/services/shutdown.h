@@ -2,6 +2,8 @@
 #ifndef SMPK_KERNEL_SERVICES_SHUTDOWN_H
 #define SMPK_KERNEL_SERVICES_SHUTDOWN_H
 
+struct hal_context;
+
 void smpk_descriptors_clear(void);
 void smpk_names_clear(void);
 void smpk_timers_clear(void);
@@ -10,6 +12,6 @@ void smpk_signals_clear(void);
 void smpk_threads_clear(void);
 
 /* Locked, in the child of a fork that is to boot again. The caller is then PROC_NEW. */
-void smpk_kernel_keep_only_caller(void);
+void smpk_kernel_keep_only_caller(void (*drop)(struct hal_context *));
 
 #endif
