@@ -78,12 +78,14 @@ static void *defer_for_a_while(void *unused)
     return unused;
 }
 
-static int lock_file;
+static int lock_file, ends[2];
 
-static void *lock_when_cancelled(void *unused)
+static void *block_when_cancelled(void *unused)
 {
     pthread_cancel(pthread_self());
-    return flock(lock_file, LOCK_EX) ? PTHREAD_CANCELED : unused;
+    if (flock(lock_file, LOCK_EX) || syscall(SYS_read, ends[0], &(char){0}, 1) != 1)
+        return PTHREAD_CANCELED;
+    return unused;
 }
 
 TEST(a_call_that_is_no_point_is_none_when_it_blocks_either)
@@ -92,13 +94,15 @@ TEST(a_call_that_is_no_point_is_none_when_it_blocks_either)
     int holder = mkstemp(path);
 
     lock_file = open(path, O_RDONLY);
-    assert_ok(unlink(path) | flock(holder, LOCK_EX));
+    assert_ok(unlink(path) | flock(holder, LOCK_EX) | pipe(ends));
 
-    pthread_t thread = start(lock_when_cancelled, NULL);
+    pthread_t thread = start(block_when_cancelled, NULL);
     assert_ok(usleep(10000));
     assert_ok(close(holder));
+    assert_ok(usleep(10000));
+    assert_int_equal(write(ends[1], "", 1), 1);
     assert_null(join(thread));
-    assert_ok(close(lock_file));
+    assert_ok(close(lock_file) | close(ends[0]) | close(ends[1]));
 }
 
 TEST(a_handler_can_defer_cancellation)

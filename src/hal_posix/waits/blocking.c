@@ -158,20 +158,10 @@ long smpk_blocking_futex(const struct host_call *call, enum host_wait_kind kind)
     return result;
 }
 
-/* The released modules let a thread be cancelled in any call that blocks, but glibc does not. */
-static bool is_cancellation_point(long number)
-{
-    return !IS_NATIVE || (number != SYS_ioctl && number != SYS_flock && number != SYS_semop &&
-                          number != SYS_semtimedop && number != SYS_io_getevents);
-}
-
 long smpk_blocking_other(const struct host_call *call, bool is_restartable)
 {
-    enum host_wait_kind kind =
-        is_cancellation_point(call->number) ? HOST_WAIT_CALL : HOST_WAIT_FUTEX;
-
     return smpk_host_wait_in_helper(
-        &(struct host_wait){kind, call, NEVER, .is_restartable = is_restartable});
+        &(struct host_wait){HOST_WAIT_CALL, call, NEVER, .is_restartable = is_restartable});
 }
 
 /* A tick may land on any call, and one that acts on its own thread must be made by that thread. */

@@ -127,6 +127,7 @@ void smpk_caught_wait(ucontext_t *context)
     struct host_call call = call_at(context);
     bool in_library = smpk_library_contains(arch_pc(context)), is_restartable = !was_rewound;
 
+    call.is_raw = !in_library;
     smpk_host_wait_urgently(in_library && (self->holds || smpk_trap_set(context, false)));
     self->may_own_locks |= in_library;
     smpk_context_hold();

@@ -118,6 +118,16 @@ static long after_interruption(const struct host_wait *wait, int error)
     return smpk_thread_take_signals(wait->is_restartable) ? -EINTR : 0;
 }
 
+/* Under the other modules a thread can be cancelled in any call that blocks. On glibc it cannot. */
+static enum host_wait_kind kind_of(const struct host_wait *wait)
+{
+    long number = wait->call->number;
+    bool is_no_point = wait->call->is_raw || number == SYS_ioctl || number == SYS_flock ||
+                       number == SYS_semop || number == SYS_semtimedop;
+
+    return IS_NATIVE && wait->kind == HOST_WAIT_CALL && is_no_point ? HOST_WAIT_FUTEX : wait->kind;
+}
+
 long smpk_host_wait_watching(struct host_wait *wait)
 {
     const char *name = wait->kind == HOST_WAIT_LOCK ? NULL : wait->call->name;
@@ -127,7 +137,7 @@ long smpk_host_wait_watching(struct host_wait *wait)
     if (wait->word && !smpk_hal_seeded)
         smpk_this_run.machine->host_has_news(); /* so that it starts to look */
 
-    int error = smpk_thread_wait_for_host(wait->kind, name, wait->deadline);
+    int error = smpk_thread_wait_for_host(kind_of(wait), name, wait->deadline);
     end(wait);
     return after_interruption(wait, error);
 }
@@ -141,7 +151,7 @@ long smpk_host_wait_in_helper(struct host_wait *wait)
         begin(wait, &helped);
         smpk_helper_start(helper, wait->call);
         while (!error && !smpk_helper_is_done(helper))
-            error = smpk_thread_wait_for_host(wait->kind, wait->call->name, wait->deadline);
+            error = smpk_thread_wait_for_host(kind_of(wait), wait->call->name, wait->deadline);
 
         /* The call uses this thread's memory, so nothing may go on before it is over. */
         while (!smpk_helper_is_done(helper)) {

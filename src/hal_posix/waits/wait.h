@@ -13,6 +13,7 @@ struct host_call {
     long number;    /* of the system call */
     void *function; /* if not NULL, what is called in its place, with the same arguments */
     bool gives_int; /* that function does */
+    bool is_raw;    /* the program makes it itself, or through `syscall` */
     long arguments[6];
 };
 

@@ -136,7 +136,7 @@ long smpk_wrapper_syscall(long number, const long arguments[6], const void *site
 {
     const long *a = arguments;
     struct host_call call = {number == SYS_futex ? "futex" : smpk_blocking_name(number), number,
-                             .arguments = {a[0], a[1], a[2], a[3], a[4], a[5]}};
+                             .is_raw = true, .arguments = {a[0], a[1], a[2], a[3], a[4], a[5]}};
 
     if (in_kernel_thread() && number == SYS_gettid)
         return smpk_made_up_tid(process_self());

@@ -47,9 +47,8 @@ extern const char smpk_transfer_wrappers, smpk_poll_wrappers, smpk_wait_wrappers
 #define CALL_OF(name, number, type, ...)                                                 \
     {                                                                                    \
 #name, SYS_##number, (void *)NEXT_DEFINITION(name), sizeof(type) == sizeof(int), \
-        {                                                                                \
-            __VA_ARGS__                                                                  \
-        }                                                                                \
+            .arguments = {                                                               \
+                __VA_ARGS__ }                                                            \
     }
 
 #endif
