@@ -35,6 +35,6 @@ void smpk_native_pass_on_seed(void);
 int smpk_native_opened(int fd, const char *path);
 
 /* Linking start.c takes these files too, even if a sanitizer has the same functions. */
-extern const char smpk_native_points, smpk_native_process;
+extern const char smpk_native_points, smpk_native_process, smpk_native_syscalls;
 
 #endif

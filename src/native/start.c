@@ -168,7 +168,10 @@ void smpk_native_start(void)
     static bool was_tried;
     bool is_needless = false;
 
-    __asm__ volatile("" : : "r"(&smpk_native_points), "r"(&smpk_native_process));
+    __asm__ volatile(""
+                     :
+                     : "r"(&smpk_native_points), "r"(&smpk_native_process),
+                       "r"(&smpk_native_syscalls));
     if (was_tried)
         return;
     was_tried = true;

@@ -177,7 +177,7 @@ TEST(a_semaphore_works_between_processes)
     assert_true(sem_timedwait(shared, &soon) == -1 && errno == ETIMEDOUT);
 
     pid_t child = fork_to(posts_shared);
-    struct timespec late = from_now(CLOCK_REALTIME, 3600000 * MS);
+    struct timespec late = from_now(CLOCK_REALTIME, 360000 * MS);
     assert_ok(sem_timedwait(shared, &late));
     assert_ok(exit_status_of(child) | sem_destroy(shared) | munmap(shared, sizeof *shared));
 }
@@ -219,6 +219,20 @@ TEST(any_signal_ends_a_sleep_or_a_semaphore_wait)
     ualarm(0, 0);
 }
 
+static bool takes_real_time(void)
+{
+    return execlp("env", "env", "-i", "sleep", "0.05", NULL);
+}
+
+TEST(virtual_time_does_not_run_away_from_a_child)
+{
+    int64_t deadline = now_ns(CLOCK_MONOTONIC) + 600000 * MS;
+    pid_t child = fork_to(takes_real_time);
+
+    while (!waitpid(child, NULL, WNOHANG))
+        assert_true(!usleep(300000) && now_ns(CLOCK_MONOTONIC) < deadline);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -229,6 +243,7 @@ int main(void)
         cmocka_unit_test(the_last_thread_to_end_runs_the_exit_handlers),
         cmocka_unit_test(a_semaphore_works_between_processes),
         cmocka_unit_test(a_signal_for_a_new_child_is_not_lost),
+        cmocka_unit_test(virtual_time_does_not_run_away_from_a_child),
         cmocka_unit_test(any_signal_ends_a_sleep_or_a_semaphore_wait),
     };
 

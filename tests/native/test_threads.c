@@ -216,6 +216,50 @@ TEST(c11_threads_are_the_kernels)
     assert_int_equal(count, 3);
 }
 
+static void *tell_id(void *id)
+{
+    *(pid_t *)id = gettid();
+    return NULL;
+}
+
+TEST(the_id_of_an_ended_thread_is_not_the_next_ones)
+{
+    pid_t first, second;
+
+    join(start(tell_id, &first));
+    join(start(tell_id, &second));
+    assert_int_not_equal(first, second);
+    assert_true(sched_getscheduler(first) == -1 && errno == ESRCH);
+}
+
+static void *schedule_by_number(void *unused)
+{
+    uint32_t attr[12] = {sizeof attr, SCHED_RR, [5] = 7}, got[12];
+    unsigned cpu, last = (unsigned)sysconf(_SC_NPROCESSORS_ONLN) - 1;
+    unsigned long mask = 1UL << last;
+    struct sched_param param;
+
+    assert_ok(syscall(SYS_sched_setattr, gettid(), attr, 0));
+    assert_ok(syscall(SYS_sched_getattr, gettid(), got, sizeof got, 0));
+    assert_memory_equal(got, attr, sizeof attr);
+    assert_ok(pthread_getschedparam(pthread_self(), &(int){0}, &param));
+    assert_int_equal(param.sched_priority, 7);
+
+    assert_ok(syscall(SYS_sched_setaffinity, gettid(), sizeof mask, &mask));
+    assert_ok(syscall(SYS_getcpu, &cpu, NULL, NULL));
+    assert_int_equal(cpu, last);
+    mask = 0;
+    assert_int_equal(syscall(SYS_sched_getaffinity, 0, sizeof mask, &mask), sizeof mask);
+    assert_int_equal(mask, 1UL << last);
+    assert_ok(syscall(SYS_tkill, gettid(), 0));
+    return unused;
+}
+
+TEST(system_calls_by_number_reach_the_kernels_scheduler)
+{
+    join(start(schedule_by_number, NULL));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -226,6 +270,8 @@ int main(void)
         cmocka_unit_test(a_futex_and_a_sleep_go_by_the_kernels_clock),
         cmocka_unit_test(a_timers_thread_and_a_message_queue_are_the_kernels),
         cmocka_unit_test(c11_threads_are_the_kernels),
+        cmocka_unit_test(the_id_of_an_ended_thread_is_not_the_next_ones),
+        cmocka_unit_test(system_calls_by_number_reach_the_kernels_scheduler),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,6 +1,7 @@
 #include "outside.h"
 
 #include "hal_posix/cpu/clock.h"
+#include "hal_posix/linux/symbols.h"
 #include "hal_posix/signals/inbox.h"
 #include "hal_posix/waits/helper.h"
 
@@ -39,7 +40,9 @@ static bool is_alive(bool has_timeouts)
 
     bool alive = smpk_host_waits_may_end() || (!has_timeouts && smpk_host_signal_may_wake());
     smpk_hal_unlock();
-    return alive;
+
+    /* A program may sleep between looks at its child, and give up by the clock. */
+    return alive || (IS_NATIVE && has_timeouts && smpk_host_has_children());
 }
 
 static void await_ring(unsigned rung, int64_t ns)

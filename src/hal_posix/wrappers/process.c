@@ -12,13 +12,26 @@ const char smpk_process_wrappers;
 /* Linux gives out none this high. */
 enum { FIRST_TID = 0x20000000 };
 
+/* Programs expect an id not to come again soon, so a slot has this many. It is a prime. */
+enum { TIDS_PER_SLOT = 8191 };
+
 unsigned long smpk_leader_id;
 
 pid_t smpk_made_up_tid(const struct process_struct *p)
 {
     bool leads = smpk_leader_id ? smpk_thread_id(p) == smpk_leader_id : !smpk_thread_pid(p);
 
-    return smpk_thread_id(p) && !leads ? FIRST_TID + smpk_thread_pid(p) : host_process_id();
+    if (!smpk_thread_id(p) || leads)
+        return host_process_id();
+    return FIRST_TID + (int)(smpk_process_handle(p) % TIDS_PER_SLOT) * MAX_PROCS +
+           smpk_thread_pid(p);
+}
+
+static struct process_struct *thread_with(pid_t made_up)
+{
+    struct process_struct *p = smpk_process_at((made_up - FIRST_TID) % MAX_PROCS);
+
+    return p && smpk_made_up_tid(p) == made_up ? p : NULL;
 }
 
 WRAPPER pid_t gettid(void)
@@ -29,7 +42,7 @@ WRAPPER pid_t gettid(void)
 struct process_struct *smpk_hal_thread_of(pid_t pid)
 {
     if (pid >= FIRST_TID)
-        return smpk_process_at(pid - FIRST_TID);
+        return thread_with(pid);
     return pid > 0 && host_send_signal(pid, 0) ? process_self() : NULL;
 }
 
@@ -43,7 +56,7 @@ int smpk_send_to_tid(pid_t process, pid_t thread, int number)
         return errno_result(host_send_signal(host_thread_id(), number) ? 0 : ESRCH);
 
     struct process_struct *self = smpk_kernel_lock();
-    struct process_struct *p = thread != process ? smpk_process_at(thread - FIRST_TID)
+    struct process_struct *p = thread != process ? thread_with(thread)
                                : smpk_leader_id  ? smpk_process_by_id(smpk_leader_id)
                                                  : smpk_process_at(0);
     siginfo_t info = {.si_signo = number, .si_code = SI_TKILL};
