@@ -29,7 +29,6 @@ smpk_folder(explore USES trace hal_posix/seeded)
 smpk_folder(run USES explore kernel/services hal_posix/parallel hal_posix/wrappers)
 smpk_folder(cmocka USES run)
 smpk_folder(native USES run)
-smpk_folder(native/preload USES hal_posix/linux)
 smpk_folder(xilkernel USES kernel/services)
 
 # Adds each C file of these folders to the library. Firmware links only the files that it calls.

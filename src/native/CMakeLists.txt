@@ -12,11 +12,9 @@ smpk_module(smpkernel-native native DESCRIPTION "smpkernel under glibc's own nam
 
 # The same code, for smpk-run to preload.
 if(PROJECT_IS_TOP_LEVEL)
-    add_library(smpkernel-preload MODULE $<TARGET_OBJECTS:smpkernel-native>
-                preload/exec.c preload/reach.c)
-    smpk_own_code(smpkernel-preload)
-    set(exports ${CMAKE_CURRENT_SOURCE_DIR}/preload/exports.map)
-    target_link_libraries(smpkernel-preload PRIVATE smpkernel smpk_internal)
+    add_library(smpkernel-preload MODULE $<TARGET_OBJECTS:smpkernel-native>)
+    set(exports ${CMAKE_CURRENT_SOURCE_DIR}/preload.map)
+    target_link_libraries(smpkernel-preload PRIVATE smpkernel)
     target_link_options(smpkernel-preload PRIVATE LINKER:-Bsymbolic,--version-script=${exports})
     set_target_properties(smpkernel-preload PROPERTIES LINK_DEPENDS ${exports}
                           LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)

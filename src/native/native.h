@@ -31,6 +31,9 @@ void smpk_native_begin_thread(void);
 void smpk_native_claim_trace(void);
 void smpk_native_pass_on_seed(void);
 
+/* exec.c: notes what children must inherit, if the kernel was preloaded. */
+void smpk_native_keep_variables(void);
+
 /* census.c: after a file has been opened. Returns `fd`. */
 int smpk_native_opened(int fd, const char *path);
 

@@ -9,6 +9,8 @@
 #include <semaphore.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/timerfd.h>
 
 FITS(struct mutex, pthread_mutex_t);
 FITS(struct rwlock, pthread_rwlock_t);
@@ -132,24 +134,61 @@ OWN(int, sem_init, sem_t *sem, int is_shared, unsigned value)
     return smpk_sem_init((smpk_sem_t *)sem, false, value);
 }
 
+/* For a deadline that Linux is to keep. */
+static struct timespec by_hosts_clock(clockid_t clock, struct timespec until)
+{
+    struct timespec now;
+
+    if (!smpk_native_is_thread() || !is_valid_timespec(&until) || smpk_clock_gettime(clock, &now))
+        return until;
+
+    int64_t left = smpk_ns_of(&until) - smpk_ns_of(&now);
+    return smpk_timespec_of(time_add(host_cpu_time(clock), left > 0 ? left : 0));
+}
+
 OWN(int, sem_clockwait, sem_t *sem, clockid_t clock, const struct timespec *until)
 {
-    struct timespec now, by_host;
-
     if (((struct semaphore *)sem)->magic == SEMAPHORE_MAGIC)
         return smpk_sem_clockwait((smpk_sem_t *)sem, clock, until);
-    if (smpk_native_is_thread() && is_valid_timespec(until) && !smpk_clock_gettime(clock, &now)) {
-        int64_t left = smpk_ns_of(until) - smpk_ns_of(&now);
 
-        by_host = smpk_timespec_of(time_add(host_cpu_time(clock), left > 0 ? left : 0));
-        until = &by_host;
-    }
-    return NEXT_DEFINITION(sem_clockwait)(sem, clock, until);
+    struct timespec by_host = by_hosts_clock(clock, *until);
+    return NEXT_DEFINITION(sem_clockwait)(sem, clock, &by_host);
 }
 
 OWN(int, sem_timedwait, sem_t *sem, const struct timespec *until)
 {
     return smpk_native_sem_clockwait(sem, CLOCK_REALTIME, until);
+}
+
+/* Only /proc says which clock a timerfd has. */
+static bool find_clock(int fd, clockid_t *clock)
+{
+    char path[48], text[512] = "";
+
+    snprintf(path, sizeof path, "/proc/self/fdinfo/%d", fd);
+
+    int file = host_open(path, O_CLOEXEC);
+    host_read_at(file, text, sizeof text - 1, 0);
+    host_close(file);
+
+    const char *field = strstr(text, "clockid:");
+    if (field)
+        *clock = (clockid_t)strtol(field + strlen("clockid:"), NULL, 10);
+    return field;
+}
+
+WRAPPER int timerfd_settime(int fd, int flags, const struct itimerspec *value,
+                            struct itimerspec *old)
+{
+    struct itimerspec by_host;
+    clockid_t clock;
+
+    if (smpk_hal_seeded && (flags & TFD_TIMER_ABSTIME) && value &&
+        (value->it_value.tv_sec || value->it_value.tv_nsec) && find_clock(fd, &clock)) {
+        by_host = (struct itimerspec){value->it_interval, by_hosts_clock(clock, value->it_value)};
+        value = &by_host;
+    }
+    return NEXT_DEFINITION(timerfd_settime)(fd, flags, value, old);
 }
 
 static _Atomic pid_t queues_process;

@@ -127,11 +127,14 @@ static bool is_kernels_note(const ElfW(Nhdr) * note)
     return note->n_namesz == sizeof "smpkernel" && !strcmp((const char *)(note + 1), "smpkernel");
 }
 
+static bool is_preloaded;
+
 /* The first module is the program. */
 static int has_another_kernel(struct dl_phdr_info *program, size_t size, void *answer)
 {
     (void)size;
-    for (int i = 0; i < program->dlpi_phnum && !smpk_module_contains(program, &first); i++) {
+    is_preloaded = !smpk_module_contains(program, &first);
+    for (int i = 0; i < program->dlpi_phnum && is_preloaded; i++) {
         const ElfW(Phdr) *segment = &program->dlpi_phdr[i];
         uintptr_t at = program->dlpi_addr + segment->p_vaddr, end = at + segment->p_memsz;
 
@@ -197,6 +200,13 @@ void smpk_native_start(void)
     self->stack_size = context_of(self)->stack.size;
     become_first_thread(run_program);
     errno = saved_errno;
+}
+
+static __attribute__((constructor)) void after_start(void)
+{
+    smpk_native_start();
+    if (is_preloaded)
+        smpk_native_keep_variables();
 }
 
 /*

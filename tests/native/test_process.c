@@ -2,10 +2,12 @@
 #include "plain.h"
 #include "pool.h"
 
+#include <aio.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/sysinfo.h>
+#include <sys/timerfd.h>
 #include <valgrind/valgrind.h>
 
 static sem_t posted;
@@ -233,6 +235,66 @@ TEST(virtual_time_does_not_run_away_from_a_child)
         assert_true(!usleep(300000) && now_ns(CLOCK_MONOTONIC) < deadline);
 }
 
+TEST(a_timed_wait_is_not_restarted)
+{
+    struct sigaction action = {.sa_handler = handle, .sa_flags = SA_RESTART};
+    struct timespec until = from_now(CLOCK_REALTIME, 3600000 * MS);
+
+    assert_ok(sigaction(SIGALRM, &action, NULL));
+    ualarm(5000, 5000);
+    assert_true(sem_timedwait(&posted, &until) == -1 && errno == EINTR);
+    ualarm(0, 0);
+}
+
+static bool starts_with_an_alarm(void)
+{
+    alarm(100);
+    assert_true(execl("/no/such/program", "", NULL) == -1 && errno == ENOENT);
+    assert_in_range(alarm(1), 50, 100);
+    return !execlp("sleep", "sleep", "3600", NULL);
+}
+
+TEST(an_alarm_outlasts_exec)
+{
+    int status;
+    pid_t child = fork_to(starts_with_an_alarm);
+
+    assert_int_equal(waitpid(child, &status, 0), child);
+    assert_true(WIFSIGNALED(status) && WTERMSIG(status) == SIGALRM);
+}
+
+TEST(a_timerfd_takes_a_deadline_by_the_kernels_clock)
+{
+    int fd = timerfd_create(CLOCK_REALTIME, 0);
+    struct itimerspec time = {.it_value = from_now(CLOCK_REALTIME, 3600000 * MS)};
+
+    assert_ok(timerfd_settime(fd, TFD_TIMER_ABSTIME, &time, NULL));
+    assert_ok(timerfd_gettime(fd, &time) | close(fd));
+    assert_in_range(time.it_value.tv_sec, 3000, 3600);
+}
+
+static void post(union sigval sem)
+{
+    sem_post(sem.sival_ptr);
+}
+
+static bool waits_for_glibcs_thread(void)
+{
+    struct aiocb request = {
+        .aio_fildes = open("/dev/zero", O_RDONLY), .aio_buf = &own, .aio_nbytes = 1};
+
+    expect_leaks();
+    request.aio_sigevent = (struct sigevent){.sigev_notify = SIGEV_THREAD,
+                                             .sigev_notify_function = post,
+                                             .sigev_value.sival_ptr = &posted};
+    return !aio_read(&request) && !sem_wait(&posted) && aio_return(&request) == 1;
+}
+
+TEST(a_wait_for_a_thread_of_glibcs_own_is_no_deadlock)
+{
+    assert_ok(exit_status_of(fork_to(waits_for_glibcs_thread)));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -245,6 +307,10 @@ int main(void)
         cmocka_unit_test(a_signal_for_a_new_child_is_not_lost),
         cmocka_unit_test(virtual_time_does_not_run_away_from_a_child),
         cmocka_unit_test(any_signal_ends_a_sleep_or_a_semaphore_wait),
+        cmocka_unit_test(a_timed_wait_is_not_restarted),
+        cmocka_unit_test(an_alarm_outlasts_exec),
+        cmocka_unit_test(a_timerfd_takes_a_deadline_by_the_kernels_clock),
+        cmocka_unit_test(a_wait_for_a_thread_of_glibcs_own_is_no_deadlock),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

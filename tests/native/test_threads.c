@@ -5,6 +5,7 @@
 #include <linux/futex.h>
 #include <mqueue.h>
 #include <signal.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <threads.h>
 
@@ -260,6 +261,24 @@ TEST(system_calls_by_number_reach_the_kernels_scheduler)
     join(start(schedule_by_number, NULL));
 }
 
+static void *name_self(void *unused)
+{
+    char name[16];
+
+    assert_ok(prctl(PR_SET_NAME, "a name that is too long"));
+    assert_ok(pthread_getname_np(pthread_self(), name, sizeof name));
+    assert_string_equal(name, "a name that is ");
+    assert_ok(pthread_setname_np(pthread_self(), "other"));
+    assert_ok(prctl(PR_GET_NAME, name));
+    assert_string_equal(name, "other");
+    return unused;
+}
+
+TEST(prctl_names_the_thread_and_not_its_cpu)
+{
+    join(start(name_self, NULL));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -272,6 +291,7 @@ int main(void)
         cmocka_unit_test(c11_threads_are_the_kernels),
         cmocka_unit_test(the_id_of_an_ended_thread_is_not_the_next_ones),
         cmocka_unit_test(system_calls_by_number_reach_the_kernels_scheduler),
+        cmocka_unit_test(prctl_names_the_thread_and_not_its_cpu),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

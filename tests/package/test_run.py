@@ -85,6 +85,14 @@ class Schedules(Runner):
         self.assertEqual(traces[0], traces[1])
         self.assertNotEqual(traces[0], traces[2])
 
+    def test_a_prebuilt_spin_loop_gives_way(self):
+        self.gcc("spin", "-O2", UNCHANGED / "spin.c")
+        for cpus in "--cpus=1", "--cpus=4":
+            for trace in "first.txt", "second.txt":
+                self.here(RUN, cpus, "--seed=1", "--trace", trace, "./spin")
+            self.assertIn("host call spin", self.read("first.txt"))
+            self.assertEqual(self.read("first.txt"), self.read("second.txt"))
+
     def test_a_bug_is_found_and_replayed(self):
         self.gcc("tickets", TICKETS)
         self.write("test.sh", "#!/bin/sh\nset -e\n./tickets\necho passed\n")

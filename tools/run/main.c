@@ -1,5 +1,5 @@
 /* smpk-run: runs a dynamically linked program on the kernel, by preloading smpkernel-native. */
-#include "native/preload/reach.h"
+#include "native/reach.h"
 #include "settings/settings.h"
 
 #include <errno.h>

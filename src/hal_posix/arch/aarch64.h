@@ -170,6 +170,13 @@ static inline bool arch_rewind_syscall(ucontext_t *context)
     return true;
 }
 
+static inline bool arch_follows_pause(uintptr_t address)
+{
+    uint32_t before = address % 4096 ? ((const uint32_t *)address)[-1] : 0;
+
+    return before == 0xD503203F || before == 0xD5033FDF; /* yield, isb */
+}
+
 static inline bool arch_is_breakpoint(uintptr_t address)
 {
     return *(const uint32_t *)address == 0xD4200000;

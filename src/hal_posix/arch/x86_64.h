@@ -193,6 +193,13 @@ static inline bool arch_rewind_syscall(ucontext_t *context)
     return true;
 }
 
+static inline bool arch_follows_pause(uintptr_t address)
+{
+    const unsigned char *code = (const unsigned char *)address;
+
+    return address % 4096 >= 2 && code[-2] == 0xF3 && code[-1] == 0x90;
+}
+
 static inline bool arch_is_breakpoint(uintptr_t address)
 {
     return *(const unsigned char *)address == 0xCC;

@@ -9,6 +9,7 @@
 #include "hal_posix/cpu/devices.h"
 #include "hal_posix/cpu/run.h"
 #include "hal_posix/linux/calls.h"
+#include "hal_posix/linux/symbols.h"
 #include "hal_posix/signals/actions.h"
 #include "hal_posix/signals/inbox.h"
 #include "hal_posix/waits/helper.h"
@@ -48,14 +49,20 @@ void smpk_supervisor_start_limit(void)
         smpk_supervisor_wake();
 }
 
+static bool may_hear_from_outside(void)
+{
+    return IS_NATIVE || smpk_devices_in_use() || smpk_host_waits_exist(false);
+}
+
 /*
  * Reading /proc is too slow for each time the CPUs fall idle. So devices and waits in the host are
  * taken to be able to wake a thread, until a heartbeat finds every CPU asleep.
  */
 bool smpk_supervisor_outside_may_wake(void)
 {
-    if (!atomic_exchange(&all_quiet, false) &&
-        (smpk_devices_in_use() || smpk_host_waits_exist(false)))
+    if (!atomic_exchange(&all_quiet, false) && may_hear_from_outside())
+        return true;
+    if (IS_NATIVE && smpk_run_has_other_threads()) /* glibc makes some for itself */
         return true;
     if (smpk_devices_in_use() && (smpk_signals_caught_in_host() || smpk_run_has_other_threads()))
         return true;
@@ -72,7 +79,7 @@ void smpk_supervisor_prepare(void)
 
 static void look_for_deadlock(void)
 {
-    if (alarm_at != NEVER || !(smpk_devices_in_use() || smpk_host_waits_exist(false)))
+    if (alarm_at != NEVER || !may_hear_from_outside())
         return;
     for (unsigned cpu = 0; cpu < smpk_this_run.config.cpus; cpu++)
         if (smpk_host_cpus[cpu].pending != CPU_ASLEEP)

@@ -1,6 +1,7 @@
 #include "outside.h"
 
 #include "hal_posix/cpu/clock.h"
+#include "hal_posix/cpu/cpu.h"
 #include "hal_posix/linux/symbols.h"
 #include "hal_posix/signals/inbox.h"
 #include "hal_posix/waits/helper.h"
@@ -29,6 +30,8 @@ static bool has_news(void)
     smpk_hal_lock();
 
     bool news = smpk_host_waits_have_news();
+    for (unsigned cpu = 0; cpu < smpk_cpu_count(); cpu++)
+        news |= smpk_host_cpus[cpu].pending != 0; /* a host thread has woken one of ours */
     smpk_hal_unlock();
     return news;
 }
@@ -41,8 +44,9 @@ static bool is_alive(bool has_timeouts)
     bool alive = smpk_host_waits_may_end() || (!has_timeouts && smpk_host_signal_may_wake());
     smpk_hal_unlock();
 
-    /* A program may sleep between looks at its child, and give up by the clock. */
-    return alive || (IS_NATIVE && has_timeouts && smpk_host_has_children());
+    /* A program may sleep between looks at its child, or wait for a thread of glibc's own. */
+    return alive ||
+           (IS_NATIVE && (has_timeouts ? smpk_host_has_children() : smpk_run_has_other_threads()));
 }
 
 static void await_ring(unsigned rung, int64_t ns)
@@ -63,7 +67,7 @@ enum outside_news smpk_outside_await(int64_t *ns, bool has_timeouts)
             *ns = earlier(*ns, waited);
             return OUTSIDE_HAS_NEWS;
         }
-        if (!is_alive(has_timeouts))
+        if (!is_alive(has_timeouts) && !(IS_NATIVE && has_news()))
             return OUTSIDE_IS_DEAD;
         if (waited >= *ns)
             return OUTSIDE_IS_QUIET;

@@ -19,10 +19,12 @@
 #include <sys/resource.h>
 
 #define PERIOD_NS NS_PER_MS
+#define SPIN_NS (50 * NS_PER_MS)
 #define TRACED_PERIOD_NS (2000 * NS_PER_MS)
 
 /* Seconds of the host's CPU time without a step. A thread that delays no other may be computing. */
 enum { PATIENCE = 5, PATIENCE_ALONE = 20, VALGRIND_SLOWDOWN = 10 };
+enum { MOST_NAPS = 100 };       /* with no step between them */
 enum { SIGNALS_PER_LOOK = 16 }; /* for a debugger, since /proc is slow */
 
 static struct watchdog {
@@ -60,10 +62,34 @@ static void report_loop(struct hal_context *self, unsigned seconds)
     smpk_hal_unlock();
 }
 
+/*
+ * A prebuilt library may spin for another thread. A spin with a limit is over sooner than this, and
+ * every turn of one without is alike, so the schedule does not depend on which is caught.
+ */
+static bool naps_if_spinning(struct hal_context *self, ucontext_t *context)
+{
+    static _Thread_local uint64_t progress_after_last;
+    static _Thread_local unsigned naps_in_a_row;
+
+    if (self->masked || cpu_time() - watchdog.still_since < SPIN_NS ||
+        !arch_follows_pause(arch_pc(context)) || !smpk_caught_is_safe(context))
+        return false;
+    if (smpk_seeded_progress() != progress_after_last)
+        naps_in_a_row = 0;
+    if (naps_in_a_row++ >= MOST_NAPS)
+        return false;
+    smpk_caught_nap(context);
+    progress_after_last = smpk_seeded_progress();
+    watchdog.still_since = 0;
+    return true;
+}
+
 static void check_for_loop(struct hal_context *self, ucontext_t *context)
 {
     unsigned seconds = smpk_seeded_others_wait() ? PATIENCE : PATIENCE_ALONE;
 
+    if (naps_if_spinning(self, context))
+        return;
     if (under_valgrind())
         seconds *= VALGRIND_SLOWDOWN;
     if (cpu_time() - watchdog.still_since < (int64_t)seconds * NS_PER_SECOND)

@@ -197,6 +197,21 @@ void smpk_caught_interrupt(ucontext_t *context)
     self->masked = false;
 }
 
+void smpk_caught_nap(ucontext_t *context)
+{
+    struct hal_context *self = smpk_hal_current;
+
+    smpk_context_hold();
+
+    const struct host_cpu *cpu = open_handler(self);
+    smpk_host_wait_watching(
+        &(struct host_wait){HOST_WAIT_FUTEX, &(struct host_call){.name = "spin"},
+                            time_add(smpk_hal_now(), smpk_tick_ns()), .is_for_time_alone = true});
+    host_sigmask(SIG_BLOCK, signal_bit(TICK_SIGNAL));
+    smpk_context_unhold_in_library();
+    close_handler(self, context, cpu);
+}
+
 bool smpk_caught_put_off(ucontext_t *context)
 {
     const struct hal_context *self = smpk_hal_current;

@@ -38,6 +38,9 @@ bool smpk_caught_is_safe(ucontext_t *context);
 /* Of one that is safe. It may return on another CPU, or not at all. */
 void smpk_caught_interrupt(ucontext_t *context);
 
+/* Of one that is safe: it sleeps for a tick, which is no cancellation point. */
+void smpk_caught_nap(ucontext_t *context);
+
 /* Of one that is not. Returns false unless it is sure to take them as soon as it can. */
 bool smpk_caught_put_off(ucontext_t *context);
 

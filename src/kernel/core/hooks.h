@@ -49,7 +49,7 @@ extern __attribute__((visibility("hidden"))) struct kernel_hooks {
 
     /* Runs the handlers of `self`, unlocking meanwhile. Returns EINTR or WAIT_AGAIN for its wait.
      */
-    int (*signalled)(struct process_struct *self);
+    int (*signalled)(struct process_struct *self, bool is_timed);
 
     /* A thread is ending: it has signals to give up, or robust mutexes. */
     void (*give_up_signals)(struct process_struct *self);

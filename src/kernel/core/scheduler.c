@@ -338,7 +338,7 @@ int smpk_kernel_leave(struct process_struct *self, int result)
     if (may_switch && self->cpu->reschedule)
         smpk_schedule(self, self->cpu->reschedule);
     if (may_switch && self->is_signalled)
-        smpk_hooks.signalled(self);
+        smpk_hooks.signalled(self, false);
 
     bool must_exit = may_switch && (result == ECANCELED || smpk_thread_must_exit(self));
 

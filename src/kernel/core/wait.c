@@ -32,9 +32,9 @@ static void join_queue(struct process_struct *p)
 }
 
 /* A port has its call to the host to call off, before a handler may run. */
-static int interrupted(struct process_struct *self)
+static int interrupted(struct process_struct *self, bool is_timed)
 {
-    return wait_is_in_host(self->wait_kind) ? EINTR : smpk_hooks.signalled(self);
+    return wait_is_in_host(self->wait_kind) ? EINTR : smpk_hooks.signalled(self, is_timed);
 }
 
 int smpk_wait(struct process_struct *self, struct queue *queue, enum wait_kind kind,
@@ -64,7 +64,7 @@ int smpk_wait_in_turn(struct process_struct *self, struct queue *queue, enum wai
 
     self->wait_kind = kind;
     if (self->is_signalled && kind != WAIT_HOST_LOCK)
-        return interrupted(self);
+        return interrupted(self, deadline);
 
     self->state = !queue ? PROC_DELAY : until == NEVER ? PROC_WAIT : PROC_TIMED_WAIT;
     self->child_pid_floor = 0;
@@ -82,7 +82,7 @@ int smpk_wait_in_turn(struct process_struct *self, struct queue *queue, enum wai
         smpk_lock_waiter_joined(self);
 
     smpk_schedule(self, SWITCH_BLOCKED);
-    return self->wait_result == EINTR ? interrupted(self) : self->wait_result;
+    return self->wait_result == EINTR ? interrupted(self, deadline) : self->wait_result;
 }
 
 static void tell_rwlock(const struct process_struct *waiter, struct queue *queue)

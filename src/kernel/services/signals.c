@@ -183,11 +183,13 @@ static bool run_handlers(struct process_struct *self, bool by_any, bool restarta
 }
 
 /* POSIX gives EINTR only to some waits, and SA_RESTART spares those that are not for a time. */
-static int signalled(struct process_struct *self)
+static int signalled(struct process_struct *self, bool is_timed)
 {
     enum wait_kind kind = self->wait_kind;
     bool restartable = kind == WAIT_SEMAPHORE || kind == WAIT_SEND || kind == WAIT_RECEIVE;
-    bool ended = run_handlers(self, kind == WAIT_SIGNAL || smpk_any_signal_ends_waits, restartable);
+    bool glibc_would_not = smpk_any_signal_ends_waits && kind == WAIT_SEMAPHORE && is_timed;
+    bool ended = run_handlers(self, kind == WAIT_SIGNAL || smpk_any_signal_ends_waits,
+                              restartable && !glibc_would_not);
 
     return ended && (restartable || kind == WAIT_SLEEP || kind == WAIT_SIGNAL) ? EINTR : WAIT_AGAIN;
 }

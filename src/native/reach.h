@@ -1,6 +1,6 @@
 /* Whether preloading can reach a program. */
-#ifndef SMPK_NATIVE_PRELOAD_REACH_H
-#define SMPK_NATIVE_PRELOAD_REACH_H
+#ifndef SMPK_NATIVE_REACH_H
+#define SMPK_NATIVE_REACH_H
 
 #include <limits.h>
 
