@@ -90,7 +90,7 @@ static bool read_line(int fd, off_t *at, char line[PATH_MAX])
 /* An answer is the address, and then a function and a line for each level of inlining. */
 static bool read_answer(int fd, off_t *at, struct source_place *place)
 {
-    char function[PATH_MAX], line[PATH_MAX], first;
+    char function[PATH_MAX], line[PATH_MAX], first = '0';
 
     if (!read_line(fd, at, line))
         return false;

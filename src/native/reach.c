@@ -26,7 +26,7 @@ static int check_executable(const char *path)
 
 int smpk_find_program(const char *name, char path[PATH_MAX])
 {
-    const char *folders = getenv("PATH") ? getenv("PATH") : "/bin:/usr/bin";
+    const char *folders = getenv("PATH") ?: "/bin:/usr/bin";
     int error = ENOENT;
 
     if (strchr(name, '/'))

@@ -162,11 +162,13 @@ TEST(a_stop_request_ends_a_wait)
     std::condition_variable_any changed;
     bool has_stopped = false;
 
-    std::jthread([&](std::stop_token stop) {
-        std::unique_lock guard(mutex);
+    {
+        std::jthread stopped([&](std::stop_token stop) {
+            std::unique_lock guard(mutex);
 
-        has_stopped = !changed.wait(guard, std::move(stop), [] { return false; });
-    });
+            has_stopped = !changed.wait(guard, std::move(stop), [] { return false; });
+        });
+    }
     assert_true(has_stopped);
 }
 #endif

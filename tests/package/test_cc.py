@@ -106,7 +106,8 @@ class Gcc(Compiler):
         kept = shutil.copy2(self.folder / "early.h", self.folder / "kept")
         self.write("early.h", "#define OTHER 0\n")
         shutil.copystat(kept, self.folder / "early.h")
-        self.cc("-Winvalid-pch", "-include", "early.h", "-xc", "-", stdin="int main() { return EARLY; }")
+        self.cc("-Winvalid-pch", "-include", "early.h", "-xc", "-",
+                stdin="int main() { return EARLY; }")
         self.here("./a.out")
 
     def test_a_header_among_the_sources(self):
@@ -122,7 +123,8 @@ class Gcc(Compiler):
         self.assert_on_kernel()
 
     def test_the_kernels_own_header(self):
-        self.cc("-xc", "-", stdin="#include <smpk/smpk.h>\nint main() { return smpk_irq_route(0, 4); }")
+        self.cc("-xc", "-",
+                stdin="#include <smpk/smpk.h>\nint main() { return smpk_irq_route(0, 4); }")
         self.here("./a.out", SMPK_CPUS="3")
         self.assertEqual(self.here("./a.out", check=False, SMPK_CPUS="2").returncode, errno.EINVAL)
 

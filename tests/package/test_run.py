@@ -69,7 +69,8 @@ class Options(Runner):
                            ("--explore 0 echo", "SMPK_EXPLORE=0"),
                            ("--check nonsense echo", ".*(--check|SMPK_CHECK)"),
                            ("no-such-program", "no-such-program: No such file"),
-                           ("./data", "./data: Permission denied"), ("./", "./: Permission denied")):
+                           ("./data", "./data: Permission denied"),
+                           ("./", "./: Permission denied")):
             with self.subTest(words):
                 self.assert_refused(why, *words.split())
 
@@ -226,7 +227,9 @@ class Installed(Runner):
         script = ("import concurrent.futures as f, threading as t\n"
                   "meeting = t.Barrier(3)\n"
                   "def meet(_): meeting.wait(); return t.get_native_id()\n"
-                  "print(len({n for n in f.ThreadPoolExecutor(3).map(meet, 'abc') if n > 1 << 22}))")
+                  "ids = f.ThreadPoolExecutor(3).map(meet, 'abc')\n"
+                  "print(len({n for n in ids if n > 1 << 22}))")
         for setting in *SETTINGS, "--explore=3":
             with self.subTest(setting):
-                self.assertEqual(self.here(RUN, setting, sys.executable, "-c", script).stdout, "3\n")
+                done = self.here(RUN, setting, sys.executable, "-c", script)
+                self.assertEqual(done.stdout, "3\n")

@@ -12,6 +12,7 @@
 #include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdio_ext.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -169,7 +170,8 @@ enum smpk_result smpk_run_once(const struct run *request, int *status)
 
     /* Only a report ends a native run. A thread that it stopped may hold any lock. */
     if (IS_NATIVE) {
-        fflush_unlocked(stdout);
+        if (__fpending(stdout))
+            __overflow(stdout, EOF); /* fflush_unlocked, by a name that no program has */
         *status = run->status;
         return run->result;
     }

@@ -17,7 +17,8 @@ static void append(char *name, size_t size, const char *text, size_t length)
 {
     size_t used = strlen(name), fits = length < size - used ? length : size - used - 1;
 
-    *(char *)mempcpy(name + used, text, fits) = '\0';
+    memcpy(name + used, text, fits);
+    name[used + fits] = '\0';
 }
 
 static void append_part(char *name, size_t size, const char *text, size_t length)
