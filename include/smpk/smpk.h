@@ -37,6 +37,7 @@ struct smpk_config {
     uint64_t seed;       /* SMPK_SEED: from 1 up; 1 if seeded mode is asked for without one */
     const char *trace;   /* SMPK_TRACE: a .json, .svg or .txt file; default "", none */
     bool in_process;     /* explore without isolating schedules: the test resets its own state */
+    const char *check;   /* SMPK_CHECK: a list such as "races,heap" or "all"; default "", none */
 };
 
 /* On the host. Boots the kernel, runs `entry` as its first thread, and gives everything back. */

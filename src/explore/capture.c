@@ -51,12 +51,20 @@ void smpk_capture_redirect(const struct capture *capture)
     host_dup2(capture->output, STDERR_FILENO);
 }
 
-/* The report needs no emptying: the first schedule to write one is the last. */
+static void empty(int fd)
+{
+    if (host_seek(fd, 0, SEEK_CUR) > 0 && arch_syscall(SYS_ftruncate, fd, 0, 0, 0) == 0)
+        host_seek(fd, 0, SEEK_SET);
+}
+
 void smpk_capture_forget_output(const struct capture *capture)
 {
-    if (host_seek(capture->output, 0, SEEK_CUR) > 0 &&
-        arch_syscall(SYS_ftruncate, capture->output, 0, 0, 0) == 0)
-        host_seek(capture->output, 0, SEEK_SET);
+    empty(capture->output);
+}
+
+void smpk_capture_forget_report(const struct capture *capture)
+{
+    empty(capture->report);
 }
 
 /* A stream that is closed needs no saving, but an open one must not be lost. */

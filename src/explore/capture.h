@@ -15,6 +15,7 @@ void smpk_capture_close(struct capture *capture);
 /* Sends this process's stdout and stderr there. */
 void smpk_capture_redirect(const struct capture *capture);
 void smpk_capture_forget_output(const struct capture *capture);
+void smpk_capture_forget_report(const struct capture *capture);
 
 /* Copies of stdout and stderr; negative for one that was closed. */
 struct saved_streams {

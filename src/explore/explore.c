@@ -1,10 +1,13 @@
 #include "explore.h"
 
 #include "hal_posix/linux/files.h"
+#include "hal_posix/linux/symbols.h"
 #include "hal_posix/seeded/machine.h"
 #include "history.h"
 #include "search.h"
 #include "settings/settings.h"
+#include "shrink.h"
+#include "switches.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -13,9 +16,12 @@
 
 enum { MAX_OUTPUT = 1 << 20 }; /* bytes of a schedule's output that a report shows */
 
-/* The failing schedule, run again with its switches and its trace recorded. */
+/* The failing schedule, shrunk if it can be, and run again with its history and its trace recorded.
+ */
 struct second_run {
     struct outcome outcome;
+    bool is_shrunk;
+    struct script script;
     struct history history;
 };
 
@@ -66,51 +72,72 @@ static void print_output(int fd)
     print_file(fd, size > MAX_OUTPUT ? size - MAX_OUTPUT : 0);
 }
 
-static void run_again(const struct run *request, uint64_t seed, struct second_run *second)
+static _Noreturn void shrink_and_record(const struct run *request, const struct finding *again,
+                                        struct second_run *second)
 {
-    struct capture capture;
-    pid_t nursery = smpk_capture_open(&capture) ? -1 : smpk_fork_nursery(request, &capture);
+    struct run run = *request;
 
-    if (nursery == 0) {
-        smpk_history_record(&second->history);
-        smpk_try_isolated(request, seed, &capture, &second->outcome);
-        _exit(0);
+    second->is_shrunk = smpk_shrink(request, again->seed, &again->capture, &second->script);
+    smpk_history_record(&second->history);
+    for (;; second->is_shrunk = false) {
+        second->history = (struct history){0};
+        run.script = second->is_shrunk ? &second->script : NULL;
+        smpk_capture_forget_report(&again->capture);
+        smpk_try_isolated(&run, again->seed, &again->capture, &second->outcome);
+        if (outcome_is_failure(&second->outcome) || !second->is_shrunk)
+            _exit(0);
     }
-    if (nursery < 0)
-        second->outcome.error = errno;
-    else
-        smpk_reap(nursery);
-    smpk_capture_close(&capture);
 }
 
-static void print_switches(const struct run *request, uint64_t seed)
+/* Returns whether it failed again. */
+static bool run_again(const struct run *request, struct finding *again, struct second_run *second)
 {
-    struct second_run *second = smpk_shared_memory(sizeof *second);
+    pid_t nursery =
+        smpk_capture_open(&again->capture) ? -1 : smpk_fork_nursery(request, &again->capture);
 
-    if (!second)
-        return;
-    run_again(request, seed, second);
-    if (outcome_is_failure(&second->outcome))
-        smpk_history_print(&second->history);
-    else
-        fprintf(stderr, "It passed when run again, so it depends on more than its seed: on the "
-                        "host, or on what another schedule left behind.\n");
-    munmap(second, sizeof *second);
+    if (nursery == 0)
+        shrink_and_record(request, again, second);
+    if (nursery > 0)
+        smpk_reap(nursery);
+    again->outcome = second->outcome;
+    return outcome_is_failure(&again->outcome) && !again->outcome.error;
+}
+
+static void print_replay(const struct run *request, uint64_t seed, const struct script *script)
+{
+    struct smpk_config replay = request->config;
+    char settings[SETTINGS_REPLAY_SIZE], switches[SWITCHES_TEXT_SIZE] = "";
+
+    replay.seed = seed;
+    if (script)
+        smpk_switches_write(script, switches);
+    smpk_settings_for_replay(&replay, switches, settings);
+    fprintf(stderr, "  replay with %s\n", settings);
 }
 
 static void report(const struct run *request, const struct finding *finding)
 {
-    struct smpk_config replay = request->config;
-    char settings[SETTINGS_REPLAY_SIZE];
+    struct second_run *second =
+        finding->outcome.is_stuck ? NULL : smpk_shared_memory(sizeof *second);
+    struct finding again = {finding->seed, .capture = {-1, -1}};
+    bool repeats = second && run_again(request, &again, second);
+    bool is_shrunk = repeats && second->is_shrunk;
 
-    replay.seed = finding->seed;
-    smpk_settings_for_replay(&replay, settings);
-    print_cause(finding);
-    fprintf(stderr, "  replay with %s\n", settings);
-    print_output(finding->capture.output);
+    print_cause(is_shrunk ? &again : finding);
+    print_replay(request, finding->seed, is_shrunk ? &second->script : NULL);
     fflush(stderr);
-    if (!finding->outcome.is_stuck)
-        print_switches(request, finding->seed);
+    if (is_shrunk)
+        smpk_history_print_forced(&second->history);
+    print_output((is_shrunk ? &again : finding)->capture.output);
+    fflush(stderr);
+    if (repeats)
+        smpk_history_print(&second->history);
+    else if (second)
+        fprintf(stderr, "It passed when run again, so it depends on more than its seed: on the "
+                        "host, or on what another schedule left behind.\n");
+    smpk_capture_close(&again.capture);
+    if (second)
+        munmap(second, sizeof *second);
 }
 
 enum smpk_result smpk_explore_request(const struct run *request, uint64_t *failing_seed)
@@ -125,7 +152,7 @@ enum smpk_result smpk_explore_request(const struct run *request, uint64_t *faili
         *failing_seed = finding.seed;
         report(request, &finding);
     }
-    if (smpk_preempt_is_linked && !smpk_preempt_sees_accesses)
+    if (PREEMPT_IS_LINKED && !IS_NATIVE && !smpk_preempt_sees_accesses)
         fprintf(stderr, "smpk: warning: smpkernel-preempt is linked, but no load or store calls "
                         "it, so plain races were not explored: -save-temps, or anything that "
                         "preprocesses apart, drops its -Wp flag\n");

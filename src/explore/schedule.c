@@ -116,12 +116,24 @@ pid_t smpk_fork_nursery(const struct run *request, const struct capture *capture
     return 0;
 }
 
+static void die_after(int64_t ns)
+{
+    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGKILL};
+    struct itimerspec once = {.it_value = smpk_timespec_of(ns)};
+    int timer = -1;
+
+    arch_syscall(SYS_timer_create, CLOCK_MONOTONIC, (long)&event, (long)&timer, 0);
+    arch_syscall(SYS_timer_settime, timer, 0, (long)&once, 0);
+}
+
 static _Noreturn void be_schedule(const struct run *request, uint64_t seed,
                                   const struct capture *capture, struct outcome *outcome)
 {
     struct run run = *request;
 
     die_with(nursery.id);
+    if (request->most_real_ns)
+        die_after(request->most_real_ns);
     if (nursery.on_child.sa_handler != SIG_DFL)
         sigaction(SIGCHLD, &nursery.on_child, NULL);
     if (smpk_history_is_recorded())

@@ -7,6 +7,7 @@
 #include "hal_posix/cpu/clock.h"
 #include "hal_posix/linux/calls.h"
 #include "hal_posix/linux/symbols.h"
+#include "steering.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -23,6 +24,7 @@ enum { MAX_WORKERS = 256 };
 struct worker {
     _Atomic uint64_t schedule; /* it has no unfinished one below this */
     atomic_bool has_failed;
+    uint64_t seed; /* of that one */
     struct outcome outcome;
     struct capture capture;
     pid_t id; /* 0 once it is reaped */
@@ -34,6 +36,7 @@ struct board {
     atomic_uint doorbell;
     unsigned worker_count;
     struct worker workers[MAX_WORKERS];
+    struct steering steering;
 };
 
 struct progress {
@@ -76,14 +79,22 @@ static struct finding search_in_process(const struct run *request)
         return finding;
 
     struct progress progress = begin_progress(own_stderr);
+    struct steering *steering = smpk_shared_memory(sizeof *steering);
+    struct run run = *request;
+
+    run.keeps_to_seeds |= !steering;
     for (uint64_t schedule = 0; schedule < request->schedules && !finding.seed; schedule++) {
-        uint64_t seed = request->config.seed + schedule;
+        uint64_t seed = smpk_steering_plan(steering, &run, request->config.seed + schedule,
+                                           &(atomic_bool){true});
 
         show_progress(&progress, request, schedule);
-        smpk_try_in_process(request, seed, &finding.capture, &finding.outcome);
+        smpk_try_in_process(&run, seed, &finding.capture, &finding.outcome);
+        smpk_steering_learn(steering, &run, seed);
         if (outcome_is_failure(&finding.outcome))
             finding.seed = seed;
     }
+    if (steering)
+        munmap(steering, sizeof *steering);
     end_progress(&progress);
     smpk_try_end_in_process(request);
     return finding;
@@ -91,13 +102,18 @@ static struct finding search_in_process(const struct run *request)
 
 static _Noreturn void work(struct board *board, struct worker *self, const struct run *request)
 {
+    struct run run = *request;
+
     while (!board->has_failure) {
         uint64_t schedule = board->next_schedule++;
 
         self->schedule = schedule;
         if (schedule >= request->schedules)
             break;
-        smpk_try_isolated(request, request->config.seed + schedule, &self->capture, &self->outcome);
+        self->seed = smpk_steering_plan(&board->steering, &run, request->config.seed + schedule,
+                                        &board->has_failure);
+        smpk_try_isolated(&run, self->seed, &self->capture, &self->outcome);
+        smpk_steering_learn(&board->steering, &run, self->seed);
         if (outcome_is_failure(&self->outcome))
             board->has_failure = self->has_failed = true;
     }
@@ -212,7 +228,7 @@ static struct finding search_isolated(const struct run *request)
     /* Fewer workers will do. */
     struct worker *failed = await_verdict(board, request);
     if (failed)
-        finding = (struct finding){request->config.seed + failed->schedule, failed->outcome,
+        finding = (struct finding){failed->seed ?: request->config.seed, failed->outcome,
                                    failed->capture};
     else if (!board->worker_count)
         finding.outcome.error = error;

@@ -31,5 +31,3 @@ endif()
 smpk_core_modules(CFLAGS ${probes} ${SMPK_PTHREAD_STUBS_CFLAGS}
                   LINK -Wl,-z,now ${SMPK_PTHREAD_STUBS_LDFLAGS}
                   PC_LIBS ${CMAKE_THREAD_LIBS_INIT})
-
-add_subdirectory(seeded)

@@ -341,6 +341,7 @@ bool smpk_thread_is_in_section(const struct process_struct *p); /* a handler is,
 bool smpk_thread_is_killed_but_held(const struct process_struct *p);
 bool smpk_thread_is_cancelled(const struct process_struct *p); /* has been asked to end */
 bool smpk_thread_is_alive(const struct process_struct *p);
+bool smpk_thread_is_runnable(const struct process_struct *p);
 bool smpk_thread_has_left_table(const struct process_struct *p);
 bool smpk_thread_awaits_signal(const struct process_struct *p);  /* in sigwait or pause */
 bool smpk_thread_awaits_handler(const struct process_struct *p); /* one could end its wait */

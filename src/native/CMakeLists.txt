@@ -2,13 +2,14 @@ file(GLOB sources CONFIGURE_DEPENDS *.c)
 smpk_library(smpkernel-native ${sources})
 set_source_files_properties(words.c PROPERTIES COMPILE_OPTIONS -fexceptions)
 
-# The first flag has the linker take the module wherever it stands among the objects. The next two let
-# shared libraries reach the kernel: see preempt.c. glibc unwinds a thread with libgcc_s, so that
+# The first flag has the linker take the module wherever it stands among the objects. The next four let
+# shared libraries reach the kernel: see preempt/hook.h. glibc unwinds a thread with libgcc_s, so that
 # must come before libc++'s own unwinder.
 smpk_module(smpkernel-native native DESCRIPTION "smpkernel under glibc's own names"
             REQUIRES smpkernel
             LINK -Wl,--undefined=smpk_native_start -Wl,--export-dynamic-symbol=smpk_hal_seeded
-                 -Wl,--export-dynamic-symbol=smpk_seeded_step -lgcc_s)
+                 -Wl,--export-dynamic-symbol=smpk_seeded_step -Wl,--export-dynamic-symbol=smpk_watcher
+                 -Wl,--export-dynamic-symbol=smpk_preempt_sees_accesses -lgcc_s)
 
 # The same code, for smpk-run to preload.
 if(PROJECT_IS_TOP_LEVEL)

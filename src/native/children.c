@@ -46,6 +46,7 @@ void smpk_native_pass_on_seed(void)
     if (smpk_hal_seeded) /* libgomp's threads would spin, and seeded mode cannot see them do it */
         set_variable("OMP_WAIT_POLICY", "passive", false);
     set_variable("KMP_AFFINITY", "disabled", false); /* libomp would look for our CPUs in Linux */
+    unset_variable("SMPK_SWITCHES");                 /* they are of this process alone */
     if (!smpk_this_run.schedules)
         return;
     snprintf(seed, sizeof seed, "%" PRIu64, smpk_this_run.config.seed);

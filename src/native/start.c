@@ -5,10 +5,12 @@
  */
 #include "native.h"
 
+#include "check/check.h"
 #include "hal_posix/context/tls.h"
 #include "hal_posix/cpu/hooks.h"
 #include "hal_posix/cpu/memory.h"
 #include "hal_posix/cpu/pause.h"
+#include "hal_posix/signals/fault.h"
 #include "hal_posix/wrappers/process.h"
 #include "kernel/services/shutdown.h"
 #include "kernel/services/signals.h"
@@ -50,6 +52,7 @@ static void run_program(void)
 
 static void run_child(void)
 {
+    smpk_faults_take_stack_back(); /* it was a CPU's, and the new one of that number will use it */
     smpk_run_once(&request, &(int){0});
     _exit(1);
 }
@@ -103,12 +106,15 @@ static void in_child(void)
     request.create_threads = launch_first;
     request.start_ns = smpk_hal_now();
     request.report_fd = 0;
+    request.script = request.recording = NULL;
+    request.conflicts = NULL;
     request.booted = request.stopping = false;
     smpk_this_run.machine = NULL;
     if (has_paused_others)
         smpk_resume_other_cpus();
     smpk_hal_seeded = false;
     smpk_port_hooks.step = NULL;
+    smpk_port_hooks.remark = NULL;
     smpk_hardware_mutex_init();
     smpk_memory_forked();
     smpk_host_waits_forget();
@@ -150,18 +156,12 @@ static int has_another_kernel(struct dl_phdr_info *program, size_t size, void *a
 
 static void check_names(void)
 {
-    const char *obstacle = NULL;
-
-    if (dlsym(RTLD_DEFAULT, "pthread_create") == dlsym(RTLD_NEXT, "pthread_create"))
-        obstacle = "the program hides pthread_create from its shared libraries, which would get "
-                   "the host's threads: link it without --exclude-libs or a version script";
-    if (dlsym(RTLD_DEFAULT, "__tsan_create_fiber"))
-        obstacle = "the program has ThreadSanitizer, which cannot follow the kernel's threads";
-    dlerror();
-    if (obstacle) {
-        fprintf(stderr, "smpk: invalid: %s\n", obstacle);
-        _exit(1);
-    }
+    if (dlsym(RTLD_DEFAULT, "pthread_create") != dlsym(RTLD_NEXT, "pthread_create"))
+        return;
+    fprintf(stderr, "smpk: invalid: the program hides pthread_create from its shared libraries, "
+                    "which would get the host's threads: link it without --exclude-libs or a "
+                    "version script\n");
+    _exit(1);
 }
 
 /* The linker is told to take this, and with it the whole module. */
@@ -231,6 +231,7 @@ static struct {
 static void *call_main(void *unused)
 {
     (void)unused;
+    smpk_check_after_constructors();
     exit(program.function(program.argc, program.argv, program.environment));
 }
 

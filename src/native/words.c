@@ -1,6 +1,10 @@
 /* pthread_once and spin locks, for which glibc leaves the room of an int: too small for a queue. */
 #include "native.h"
 
+#include "kernel/core/hooks.h"
+
+#define spin_event(kind, word) lock_event(kind, process_self(), word, NULL, false)
+
 /* It may return early. */
 static void wait_while(const char *name, const atomic_int *word, int value)
 {
@@ -38,6 +42,7 @@ struct attempt {
 
 static void end_attempt(const struct attempt *attempt)
 {
+    release_event(process_self(), attempt->word);
     set_and_wake(attempt->word, attempt->outcome);
 }
 
@@ -55,10 +60,12 @@ OWN(int, pthread_once, atomic_int *word, void (*routine)(void))
             /* An exception or a cancellation leaves it as if never called. */
             __attribute__((cleanup(end_attempt))) struct attempt attempt = {word, 0};
 
+            acquire_event(process_self(), word);
             routine();
             attempt.outcome = DONE;
         }
     }
+    acquire_event(process_self(), word);
     return 0;
 }
 
@@ -71,6 +78,7 @@ OWN(int, pthread_spin_init, atomic_int *word, int is_shared)
 {
     if (is_shared)
         smpk_native_check_private("pthread_spin_init", word);
+    block_event(EVENT_RESET, word, sizeof *word);
     *word = 0;
     return 0;
 }
@@ -83,25 +91,30 @@ OWN(int, pthread_spin_destroy, const atomic_int *word)
 OWN(int, pthread_spin_trylock, atomic_int *word)
 {
     kernel_checkpoint();
-    return atomic_exchange(word, 1) ? EBUSY : 0;
+    bool is_busy = atomic_exchange(word, 1);
+    spin_event(is_busy ? EVENT_LOCK_TRY : EVENT_LOCK_TAKE, word);
+    return is_busy ? EBUSY : 0;
 }
 
 /* Real spinning would hang on a holder that the spinner has preempted. */
 OWN(int, pthread_spin_lock, atomic_int *word)
 {
     kernel_checkpoint();
+    spin_event(EVENT_LOCK_WANT, word);
     for (unsigned turn = 0; atomic_exchange(word, 1); turn++) {
         if (!smpk_hal_spin(turn)) {
             wait_while("pthread_spin_lock", word, 1);
             turn = 0;
         }
     }
+    spin_event(EVENT_LOCK_TAKE, word);
     return 0;
 }
 
 OWN(int, pthread_spin_unlock, atomic_int *word)
 {
     kernel_checkpoint();
+    spin_event(EVENT_LOCK_GIVE, word);
     set_and_wake(word, 0);
     return 0;
 }

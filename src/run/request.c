@@ -1,6 +1,8 @@
 #include "request.h"
 
+#include "check/check.h"
 #include "explore/explore.h"
+#include "explore/switches.h"
 #include "hal_posix/context/glibc_locks.h"
 #include "hal_posix/context/leak_check.h"
 #include "hal_posix/context/stack.h"
@@ -14,6 +16,7 @@
 #include "hal_posix/wrappers/wrapper.h"
 #include "kernel/services/thread.h"
 #include "settings/settings.h"
+#include "source/print.h"
 #include "trace/trace.h"
 
 #include <stdio.h>
@@ -24,12 +27,14 @@ static atomic_bool in_use;
 
 static void print_replay(void)
 {
-    char settings[SETTINGS_REPLAY_SIZE];
+    static char settings[SETTINGS_REPLAY_SIZE], switches[SWITCHES_TEXT_SIZE];
 
     /* An exploration writes its own. */
     if (!smpk_hal_seeded || smpk_this_run.report_fd)
         return;
-    smpk_settings_for_replay(&smpk_this_run.config, settings);
+    if (smpk_this_run.script)
+        smpk_switches_write(smpk_this_run.script, switches);
+    smpk_settings_for_replay(&smpk_this_run.config, smpk_this_run.script ? switches : "", settings);
     smpk_hal_print("  replay with ");
     smpk_hal_print(settings);
     smpk_hal_print("\n");
@@ -99,6 +104,7 @@ enum smpk_result smpk_run_prepare(void)
     smpk_hal_self();
     smpk_wrappers_link();
     smpk_port_hooks.reported = print_replay;
+    smpk_port_hooks.crashed = smpk_print_crash_backtrace;
     smpk_glibc_find_locks();
     smpk_trap_prepare();
 
@@ -109,6 +115,37 @@ enum smpk_result smpk_run_prepare(void)
     }
     is_prepared = true;
     return SMPK_OK;
+}
+
+/* Returns NULL, or what is wrong. */
+static const char *take_switches(struct run *request)
+{
+    static struct script script;
+    const char *text = smpk_settings_switches();
+
+    if (!*text || request->config.mode != SMPK_MODE_SEEDED)
+        return NULL;
+    request->script = &script;
+    if (!smpk_switches_read(text, &script))
+        return "SMPK_SWITCHES must be as a replay line gives it: `none`, or a list such as "
+               "0.17:1,1.3:0";
+    return request->schedules
+               ? "SMPK_SWITCHES is for the replay of one schedule: unset it to explore"
+               : NULL;
+}
+
+static void warn_if_unchecked(const struct run *request, const struct smpk_config *given)
+{
+    static bool has_warned;
+
+    if (has_warned || request->config.mode == SMPK_MODE_SEEDED ||
+        (given && given->mode == SMPK_MODE_PARALLEL) ||
+        !(*request->config.check || *smpk_settings_switches()))
+        return;
+    fprintf(stderr,
+            "smpk: warning: %s is ignored in parallel mode: set SMPK_SEED or SMPK_EXPLORE too\n",
+            *request->config.check ? "SMPK_CHECK" : "SMPK_SWITCHES");
+    has_warned = true;
 }
 
 static enum smpk_result check_and_run(struct run *request, const struct smpk_config *config,
@@ -125,7 +162,13 @@ static enum smpk_result check_and_run(struct run *request, const struct smpk_con
     enum smpk_result result = smpk_run_prepare();
     if (result != SMPK_OK)
         return result;
-    if (!smpk_trace_begin(request->config.trace, complaint))
+
+    const char *wrong = take_switches(request);
+    if (wrong)
+        return refuse(wrong);
+    warn_if_unchecked(request, config);
+    if (!smpk_check_prepare(request, complaint) ||
+        !smpk_trace_begin(request->config.trace, complaint))
         return refuse(complaint);
 
     result = explore_or_run(request, status);
@@ -178,6 +221,7 @@ enum smpk_result smpk_explore(const struct smpk_config *config, uint64_t schedul
     struct first_thread first = {entry, arg};
     struct run request = {.schedules = schedules,
                           .failing_seed = &seed,
+                          .keeps_to_seeds = true,
                           .create_threads = smpk_run_first_thread,
                           .arg = &first};
     enum smpk_result result = !entry       ? refuse("entry is NULL")

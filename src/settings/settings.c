@@ -1,5 +1,6 @@
 #include "settings.h"
 
+#include "checks.h"
 #include "kernel/hal.h"
 #include "near_miss.h"
 
@@ -53,15 +54,20 @@ static bool parse(const char *text, size_t length, bool allows_hex, uint64_t *va
     return true;
 }
 
+static void show(char *shown, size_t size, const char *value)
+{
+    snprintf(shown, size, "%s", value);
+    for (char *c = shown; *c; c++)
+        if (iscntrl((unsigned char)*c))
+            *c = '?';
+}
+
 static bool complain(char *complaint, const struct setting *setting, const char *name,
                      const char *value)
 {
     char shown[64];
 
-    snprintf(shown, sizeof shown, "%s", value);
-    for (char *c = shown; *c; c++)
-        if (iscntrl((unsigned char)*c))
-            *c = '?';
+    show(shown, sizeof shown, value);
     snprintf(complaint, SETTINGS_COMPLAINT_SIZE,
              "%s=%s: it must be a whole number from %" PRIu64 " to %" PRIu64, name, shown,
              setting->least, setting->most);
@@ -125,15 +131,54 @@ static bool settle_seeds(struct smpk_config *config, uint64_t *schedules, char *
 /* One too long for this is too long for a path, and is refused as that. */
 static char trace_path[PATH_MAX];
 
-static const char *trace_variable(void)
+static const char *text_variable(const char *name, char *room, size_t size)
 {
     size_t length;
-    const char *text = read_variable("SMPK_TRACE", &length);
+    const char *text = read_variable(name, &length);
 
-    if (length >= sizeof trace_path)
+    if (length >= size)
         return text;
-    trace_path[length] = '\0';
-    return memcpy(trace_path, text, length);
+    room[length] = '\0';
+    return memcpy(room, text, length);
+}
+
+const char *smpk_settings_suppress(void)
+{
+    static char path[PATH_MAX];
+
+    return text_variable("SMPK_SUPPRESS", path, sizeof path);
+}
+
+const char *smpk_settings_switches(void)
+{
+    static char list[1024];
+
+    return text_variable("SMPK_SWITCHES", list, sizeof list);
+}
+
+static bool settle_checks(struct smpk_config *config, char *complaint)
+{
+    static char list[256];
+    const char *name = config->check ? "check" : "SMPK_CHECK";
+    char shown[64], wrong_name[32];
+    unsigned checks;
+
+    if (!config->check)
+        config->check = text_variable(name, list, sizeof list);
+
+    const char *wrong = smpk_checks_parse(config->check, &checks);
+    show(shown, sizeof shown, config->check);
+    if (wrong) {
+        show(wrong_name, sizeof wrong_name, wrong);
+        snprintf(complaint, SETTINGS_COMPLAINT_SIZE,
+                 "%s=%s: `%.*s` is not a check: each must be " CHECK_NAMES, name, shown,
+                 (int)strcspn(wrong_name, ", "), wrong_name);
+    } else if (!checks && *config->check == '-') {
+        snprintf(complaint, SETTINGS_COMPLAINT_SIZE,
+                 "%s=%s: that only takes checks out: write all,%s", name, shown, shown);
+        return false;
+    }
+    return !wrong;
 }
 
 const char *smpk_settings_source_of_trace(const char *path)
@@ -144,9 +189,9 @@ const char *smpk_settings_source_of_trace(const char *path)
 
 void smpk_settings_warn_of_near_misses(void)
 {
-    const char *const names[] = {cpus.variable, tick_us.variable, timeout_ms.variable,
-                                 seed.variable, explore.variable, "SMPK_TRACE",
-                                 NULL};
+    const char *const names[] = {
+        cpus.variable, tick_us.variable, timeout_ms.variable, seed.variable,   explore.variable,
+        "SMPK_TRACE",  "SMPK_CHECK",     "SMPK_SUPPRESS",     "SMPK_SWITCHES", NULL};
     static bool has_warned;
 
     if (!has_warned)
@@ -172,8 +217,8 @@ bool smpk_settings_settle(const struct smpk_config *given, struct smpk_config *s
     settled->cpus = (unsigned)cpu_count;
     settled->tick_us = (unsigned)tick;
     if (!settled->trace)
-        settled->trace = trace_variable();
-    return settle_seeds(settled, schedules, complaint);
+        settled->trace = text_variable("SMPK_TRACE", trace_path, sizeof trace_path);
+    return settle_checks(settled, complaint) && settle_seeds(settled, schedules, complaint);
 }
 
 static void append_unless_default(char *text, const struct setting *setting, uint64_t value)
@@ -185,11 +230,37 @@ static void append_unless_default(char *text, const struct setting *setting, uin
                  setting->variable, value);
 }
 
-void smpk_settings_for_replay(const struct smpk_config *settled, char text[SETTINGS_REPLAY_SIZE])
+static void append(char *text, const char *more, size_t length)
+{
+    size_t used = strlen(text);
+
+    snprintf(text + used, SETTINGS_REPLAY_SIZE - used, "%.*s", (int)length, more);
+}
+
+static void append_text(char *text, const char *start, const char *value)
+{
+    bool is_plain = true;
+
+    for (const char *c = value; *c; c++)
+        is_plain &= isalnum((unsigned char)*c) || strchr("_-.,:/+", *c);
+    if (!*value)
+        return;
+    append(text, start, strlen(start));
+    append(text, "'", !is_plain);
+    for (; *value; value++)
+        append(text, *value == '\'' ? "'\\''" : value, *value == '\'' ? 4 : 1);
+    append(text, "'", !is_plain);
+}
+
+void smpk_settings_for_replay(const struct smpk_config *settled, const char *switches,
+                              char text[SETTINGS_REPLAY_SIZE])
 {
     text[0] = '\0';
     append_unless_default(text, &seed, settled->seed);
     append_unless_default(text, &cpus, settled->cpus);
     append_unless_default(text, &tick_us, settled->tick_us);
     append_unless_default(text, &timeout_ms, settled->timeout_ms);
+    append_text(text, " SMPK_CHECK=", settled->check);
+    append_text(text, " SMPK_SUPPRESS=", *settled->check ? smpk_settings_suppress() : "");
+    append_text(text, " SMPK_SWITCHES=", switches);
 }

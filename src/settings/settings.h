@@ -4,7 +4,7 @@
 
 #include <smpk/smpk.h>
 
-enum { SETTINGS_COMPLAINT_SIZE = 256, SETTINGS_REPLAY_SIZE = 128 };
+enum { SETTINGS_COMPLAINT_SIZE = 256, SETTINGS_REPLAY_SIZE = 4096 };
 
 /*
  * `given` may be NULL. `*schedules` comes in as the number that the caller asks to explore, or 0.
@@ -16,10 +16,15 @@ bool smpk_settings_settle(const struct smpk_config *given, struct smpk_config *s
 /* For a complaint about a settled `trace`: the name of the field or variable that it came from. */
 const char *smpk_settings_source_of_trace(const char *path);
 
+/* Variables that have no field; "" if not set. */
+const char *smpk_settings_suppress(void);
+const char *smpk_settings_switches(void);
+
 /* On stderr, and for one run of the process only. */
 void smpk_settings_warn_of_near_misses(void);
 
 /* The variables that repeat a seeded run, as a shell takes them. */
-void smpk_settings_for_replay(const struct smpk_config *settled, char text[SETTINGS_REPLAY_SIZE]);
+void smpk_settings_for_replay(const struct smpk_config *settled, const char *switches,
+                              char text[SETTINGS_REPLAY_SIZE]);
 
 #endif

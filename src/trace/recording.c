@@ -137,7 +137,7 @@ void smpk_recording_start(void)
     latest = 0;
     memset(running, 0, sizeof running);
     state = RECORDING;
-    smpk_hooks.listener = record;
+    smpk_hooks.tracer = record;
 }
 
 static void find_ends(struct recording *recording)
@@ -178,6 +178,6 @@ void smpk_recording_resume(bool goes_on)
 {
     if (!goes_on)
         pages_clear(ring, RING_SIZE);
-    smpk_hooks.listener = goes_on ? record : NULL;
+    smpk_hooks.tracer = goes_on ? record : NULL;
     state = goes_on ? RECORDING : OFF;
 }

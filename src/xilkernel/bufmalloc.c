@@ -35,6 +35,7 @@ static void push(struct pool *pool, size_t index)
 
 static void fill(struct pool *pool, void *memory, size_t blocks, size_t block_size)
 {
+    block_event(EVENT_RESET, memory, blocks * block_size);
     *pool = (struct pool){memory, block_size, blocks * block_size, block_size, 0};
     while (blocks--)
         push(pool, blocks);
@@ -82,6 +83,7 @@ int bufdestroy(membuf_t handle)
         return errno_result(EINVAL);
 
     struct process_struct *self = kernel_enter();
+    block_event(EVENT_RESET, pools[handle].memory, pools[handle].size);
     pools[handle] = (struct pool){0};
     return smpk_kernel_leave(self, 0);
 }
@@ -100,6 +102,7 @@ void *bufmalloc(membuf_t handle, size_t size)
             void *block = pool->memory + (pool->first_free - 1) * pool->block_size;
 
             memcpy(&pool->first_free, block, sizeof pool->first_free);
+            block_event(EVENT_ALLOCATE, block, pool->block_size);
             smpk_kernel_leave(self, 0);
             return block;
         }
@@ -119,6 +122,7 @@ void buffree(membuf_t handle, void *block)
 
         if ((handle == MEMBUF_ANY || handle == id) && block && offset < pool->size &&
             offset % pool->block_size == 0) {
+            block_event(EVENT_FREE, block, pool->block_size);
             push(pool, offset / pool->block_size);
             break;
         }

@@ -22,4 +22,4 @@ def run(program, *arguments, under=(), stdin=subprocess.DEVNULL, **settings):
 
 def replay_settings(report):
     line = re.search(r"replay with (.*)", report).group(1)
-    return {name.lower(): value for name, value in re.findall(r"SMPK_(\w+)=(\d+)", line)}
+    return {name.lower(): value for name, value in re.findall(r"SMPK_(\w+)=(\S+)", line)}

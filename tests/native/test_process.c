@@ -295,6 +295,19 @@ TEST(a_wait_for_a_thread_of_glibcs_own_is_no_deadlock)
     assert_ok(exit_status_of(fork_to(waits_for_glibcs_thread)));
 }
 
+static bool changes_group(void)
+{
+    for (int i = 0; i < 200; i++)
+        assert_ok(setgid(getgid()));
+    return true;
+}
+
+/* glibc has each host thread run a handler for this, on its alternate stack. */
+TEST(no_two_host_threads_of_a_child_share_an_alternate_stack)
+{
+    assert_ok(exit_status_of(fork_to(changes_group)));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -311,6 +324,7 @@ int main(void)
         cmocka_unit_test(an_alarm_outlasts_exec),
         cmocka_unit_test(a_timerfd_takes_a_deadline_by_the_kernels_clock),
         cmocka_unit_test(a_wait_for_a_thread_of_glibcs_own_is_no_deadlock),
+        cmocka_unit_test(no_two_host_threads_of_a_child_share_an_alternate_stack),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

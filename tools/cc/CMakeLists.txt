@@ -1,10 +1,11 @@
 # smpk-cc and smpk-c++ are one script, which finds the libraries in ../lib.
 get_property(kernel_cflags TARGET smpkernel PROPERTY INTERFACE_COMPILE_OPTIONS)
-get_property(preempt_cflags TARGET smpkernel-preempt PROPERTY INTERFACE_COMPILE_OPTIONS)
+get_property(preempt_cflags TARGET smpkernel-preempt PROPERTY SMPK_FLAGS)
+get_property(preempt_link TARGET smpkernel-preempt PROPERTY INTERFACE_LINK_OPTIONS)
 get_property(kernel_link TARGET smpkernel PROPERTY INTERFACE_LINK_OPTIONS)
 get_property(native_link TARGET smpkernel-native PROPERTY INTERFACE_LINK_OPTIONS)
 list(APPEND native_link ${kernel_link})
-foreach(list IN ITEMS kernel_cflags preempt_cflags native_link)
+foreach(list IN ITEMS kernel_cflags preempt_cflags preempt_link native_link)
     list(JOIN ${list} " " ${list})
 endforeach()
 

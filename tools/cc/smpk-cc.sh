@@ -19,6 +19,7 @@ fail() {
 # The modules' own flags.
 read -ra kernel_cflags <<<"@kernel_cflags@"
 read -ra preempt_cflags <<<"@preempt_cflags@"
+read -ra preempt_link <<<"@preempt_link@"
 read -ra native_link <<<"@native_link@"
 
 product=program language=none sanitizers=,
@@ -88,7 +89,8 @@ add_preempt_flags() {
     local flag
     for flag in "${preempt_cflags[@]}"; do
         case $family:$product:$flag in
-        *:-Wno-unknown-warning-option | clang:*:-Wno-tsan) ;;
+        *:-Wno-unknown-warning-option | *:-Wno-unused-* | clang:*:-Wno-tsan) ;;
+        clang:*:--param*) before+=(-Xclang -mllvm -Xclang -tsan-distinguish-volatile) ;;
         *:none:-Wp,*) before+=("${flag#-Wp,}") ;;
         *) before+=("$flag") ;;
         esac
@@ -111,11 +113,15 @@ if $has_source; then
     fi
 fi
 
-# By -l, since a path would be taken for a source after -x.
+# By -l, since a path would be taken for a source after -x. The last flag is for the C++ guards.
+hooks=("-L$prefix/lib" -lsmpkernel-hooks "${preempt_link[-1]}")
 if [[ $product == library ]]; then
-    after+=("-L$prefix/lib" -lsmpkernel-preempt "-Wl,--exclude-libs,libsmpkernel-preempt.a")
+    after+=("${hooks[@]}" "-Wl,--exclude-libs,libsmpkernel-hooks.a")
+elif [[ $product == program && $sanitizers =~ ,(address|leak), ]]; then
+    after+=("${hooks[@]}" -lsmpkernel-native -lsmpkernel "${native_link[@]}")
 elif [[ $product == program ]]; then
-    after+=("-L$prefix/lib" -lsmpkernel-preempt -lsmpkernel-native -lsmpkernel "${native_link[@]}")
+    after+=("-L$prefix/lib" -lsmpkernel-preempt -lsmpkernel-native -lsmpkernel
+        "${preempt_link[@]}" "${native_link[@]}")
 fi
 
 # clang links a runtime for the preempt flags, and its ASan statically, which the kernel refuses.

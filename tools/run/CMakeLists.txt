@@ -1,5 +1,5 @@
 # smpk-run finds the library that it preloads in ../lib.
-set(shared native/reach.c settings/settings.c settings/near_miss.c)
+set(shared native/reach.c settings/settings.c settings/checks.c settings/near_miss.c)
 list(TRANSFORM shared PREPEND ${PROJECT_SOURCE_DIR}/src/)
 add_executable(smpk-run main.c ${shared})
 smpk_own_code(smpk-run)

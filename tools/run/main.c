@@ -20,6 +20,7 @@ static const char usage[] =
     "  --cpus N      SMPK_CPUS: 1 to 32, default 4\n"
     "  --seed S      SMPK_SEED: run the schedule of this seed\n"
     "  --explore N   SMPK_EXPLORE: try N seeds, and report the first that fails\n"
+    "  --check LIST  SMPK_CHECK: what to look for, such as races,heap or all\n"
     "  --trace FILE  SMPK_TRACE: write a timeline, as .json, .svg or .txt\n"
     "  --help, --version\n"
     "\n"
@@ -28,10 +29,11 @@ static const char usage[] =
 static const struct option options[] = {
     {"cpus", required_argument, NULL, 0},    {"seed", required_argument, NULL, 0},
     {"explore", required_argument, NULL, 0}, {"trace", required_argument, NULL, 0},
-    {"check", required_argument, NULL, 'c'}, {"help", no_argument, NULL, 'h'},
+    {"check", required_argument, NULL, 0},   {"help", no_argument, NULL, 'h'},
     {"version", no_argument, NULL, 'v'},     {0},
 };
-static const char *const variables[] = {"SMPK_CPUS", "SMPK_SEED", "SMPK_EXPLORE", "SMPK_TRACE"};
+static const char *const variables[] = {"SMPK_CPUS", "SMPK_SEED", "SMPK_EXPLORE", "SMPK_TRACE",
+                                        "SMPK_CHECK"};
 
 static _Noreturn __attribute__((format(printf, 1, 2))) void refuse(const char *format, ...)
 {
@@ -53,8 +55,6 @@ static void read_options(int argc, char **argv)
          (found = getopt_long(argc, argv, "+:", options, &index)) != -1; at = optind) {
         if (found == 'h' || found == 'v')
             exit(fputs(found == 'h' ? usage : "smpk-run " SMPK_VERSION "\n", stdout) < 0);
-        if (found == 'c')
-            refuse("--check: this release has no checks");
         if (found == '?')
             refuse("%s is not an option: see --help", argv[at]);
         if (found == ':' || !*optarg)

@@ -170,6 +170,9 @@ static inline bool arch_rewind_syscall(ucontext_t *context)
     return true;
 }
 
+#define ARCH_KEPT_REGISTERS \
+    19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 72, 73, 74, 75, 76, 77, 78, 79
+
 static inline bool arch_follows_pause(uintptr_t address)
 {
     uint32_t before = address % 4096 ? ((const uint32_t *)address)[-1] : 0;

@@ -7,6 +7,7 @@
  *   arch_first_frame         a stack from which smpk_arch_switch "returns" into `start`
  *   arch_is_breakpoint       whether a debugger has replaced the instruction at an address
  *   arch_follows_pause       whether the one before it is the hint that spin loops have
+ *   ARCH_KEPT_REGISTERS      those that a call keeps, by their DWARF numbers
  *   arch_pause, arch_valgrind_request
  * and, of a signal's context:
  *   arch_pc, arch_sp, arch_link_register (or NULL)

@@ -193,6 +193,8 @@ static inline bool arch_rewind_syscall(ucontext_t *context)
     return true;
 }
 
+#define ARCH_KEPT_REGISTERS 3, 6, 12, 13, 14, 15
+
 static inline bool arch_follows_pause(uintptr_t address)
 {
     const unsigned char *code = (const unsigned char *)address;

@@ -91,7 +91,7 @@ static bool look_up(void)
     glibc.descriptor = (char *)HOST_OWN(pthread_self)() - (char *)arch_thread_pointer();
     glibc.rseq = rseq ? *rseq : 0;
     dl_iterate_phdr(find_kept_blocks, (void *[]){dlsym(RTLD_DEFAULT, "gnu_get_libc_version"),
-                                                 dlsym(RTLD_DEFAULT, "malloc")});
+                                                 dlsym(RTLD_NEXT, "malloc")});
     return look_up_field("_thread_db_pthread_tid", &glibc.thread_id) &&
            look_up_field("_thread_db_pthread_list", &glibc.list) &&
            look_up_field("_thread_db_pthread_specific", &glibc.keys);
@@ -330,12 +330,17 @@ void smpk_tls_share_keys(struct tls *tls, void *thread_pointer)
             to[key] = from[key];
 }
 
-void *smpk_tls_copy(const struct tls *tls, size_t *size)
+void *smpk_tls_extent(const struct tls *tls, size_t *size)
 {
     *size = 2 * glibc.static_size;
+    return tls->pointer - glibc.static_size;
+}
 
+void *smpk_tls_copy(const struct tls *tls, size_t *size)
+{
+    const void *start = smpk_tls_extent(tls, size);
     void *copy = mmap(NULL, *size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    return copy == MAP_FAILED ? NULL : memcpy(copy, tls->pointer - glibc.static_size, *size);
+    return copy == MAP_FAILED ? NULL : memcpy(copy, start, *size);
 }
 
 pid_t smpk_tls_host_thread_id(pthread_t thread)

@@ -49,6 +49,9 @@ void smpk_tls_thread_end(void);
 /* Gives `tls` the host's pthread keys of another thread pointer; ASan finds its state by one. */
 void smpk_tls_share_keys(struct tls *tls, void *thread_pointer);
 
+/* The start of the memory that holds it. */
+void *smpk_tls_extent(const struct tls *tls, size_t *size);
+
 /* A copy outside the heap, which is never freed; or NULL. */
 void *smpk_tls_copy(const struct tls *tls, size_t *size);
 

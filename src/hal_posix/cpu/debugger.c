@@ -13,9 +13,33 @@
 
 enum { SEARCHED_WORDS = 16 * 1024, FIRST_PAGE_END = 4096 };
 
+static bool must_stop;
+
+void smpk_debugger_stop_at_failure(void)
+{
+    must_stop = true;
+}
+
+/* A tracer is told even of a signal that is ignored. */
+static void send_trap(void)
+{
+    struct {
+        void (*handler)(int);
+        unsigned long rest[3];
+    } ignored = {SIG_IGN, {0}}, before;
+
+    arch_syscall(SYS_rt_sigaction, SIGTRAP, (long)&ignored, (long)&before, sizeof(signal_set));
+    host_send_signal(host_thread_id(), SIGTRAP);
+    arch_syscall(SYS_rt_sigaction, SIGTRAP, (long)&before, 0, sizeof(signal_set));
+}
+
+static volatile bool has_script; /* the gdb commands set this at their breakpoint */
+
 __attribute__((noinline)) void smpk_debugger_run_failed(void)
 {
-    __asm__ volatile("" : : : "memory");
+    if (must_stop && !has_script && smpk_host_is_traced())
+        send_trap();
+    must_stop = false;
 }
 
 /* Any word counts, since unwinding can fault, and a mistake only keeps a thread on its CPU. */

@@ -7,6 +7,9 @@
 /* A place for a breakpoint: the run has failed and been reported, and nothing is undone yet. */
 void smpk_debugger_run_failed(void);
 
+/* Has the next of those stop even a debugger that has no breakpoint there. */
+void smpk_debugger_stop_at_failure(void);
+
 /* smpk_kernel_interrupt, but a thread that a debugger is stepping stays on its CPU. */
 void smpk_debugger_interrupt(bool tick);
 

@@ -2,6 +2,7 @@
 
 #include "hal_posix/context/context.h"
 #include "hal_posix/linux/calls.h"
+#include "hooks.h"
 #include "kernel/hal.h"
 #include "memory.h"
 #include "run.h"
@@ -138,9 +139,12 @@ int smpk_irq_raise(unsigned irq)
         return error;
     if (!context_is_kernel_thread(smpk_hal_current))
         return raise_from_host_thread(irq);
-    if (smpk_hal_current->handler_holds || context_is_in_handler(host_sigmask(SIG_BLOCK, 0)))
+    if (smpk_hal_current->handler_holds || context_is_in_handler(host_sigmask(SIG_BLOCK, 0))) {
+        CALL_HOOK(raises_line);
         return raise_from_signal_handler(irq);
+    }
     kernel_checkpoint();
+    CALL_HOOK(raises_line);
 
     bool was_masked = smpk_hal_mask();
     raise_line(irq);
@@ -165,6 +169,7 @@ int smpk_irq_raise_after(unsigned irq, uint64_t nanoseconds)
         return error;
 
     kernel_checkpoint();
+    CALL_HOOK(raises_line);
 
     struct process_struct *self = smpk_kernel_lock();
     int64_t when = time_add(smpk_hal_now(), nanoseconds > NEVER ? NEVER : (int64_t)nanoseconds);

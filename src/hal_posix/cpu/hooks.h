@@ -4,6 +4,8 @@
 
 #include "kernel/hal.h"
 
+#include <ucontext.h>
+
 /* The points at which the CPUs of seeded mode may take turns. */
 enum step_kind {
     STEP_CALL,   /* a kernel call begins or ends */
@@ -16,7 +18,18 @@ extern struct port_hooks {
     void (*stopping)(enum smpk_result result); /* locked */
     void (*may_die)(void); /* in a fault handler, before the program's own is called */
     void (*ended)(void);   /* the run is over, or the process is about to be, for any reason */
+    void (*crashed)(const ucontext_t *context); /* locked: the report of that may be added to */
+
+    /* The rest are for seeded mode, and but for the first are called by kernel threads. */
+    void (*seeded_run)(bool begins);
     void (*step)(enum step_kind kind, const void *site);
+    void (*call)(const void *site); /* the step at which a call into the kernel begins */
+    void (*forced)(int pid);        /* a script has the caller take the step after that thread's */
+    void (*remark)(const char *text); /* a check has made the caller's last step go an odd way */
+    void (*raises_line)(void);
+    void (*heard_from_host)(void);         /* which any thread may have had a part in */
+    uint64_t (*runs_long)(uint64_t steps); /* returns the number of steps at which to call again */
+    void (*sampled)(uintptr_t pc); /* in the watchdog's handler; 0 if the thread is masked */
 } smpk_port_hooks;
 
 #define CALL_HOOK(name, ...) (smpk_port_hooks.name ? smpk_port_hooks.name(__VA_ARGS__) : (void)0)

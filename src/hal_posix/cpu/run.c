@@ -46,6 +46,7 @@ LEAVES_FAULT void smpk_hal_halt(enum smpk_result result, int status)
     /* The exit handlers are part of a native run. */
     if (is_thread && IS_NATIVE && result == SMPK_OK) {
         smpk_thread_outlive_run();
+        CALL_HOOK(heard_from_host);
         exit(status);
     }
     if (is_thread)

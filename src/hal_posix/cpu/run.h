@@ -10,14 +10,21 @@ struct run {
     const struct machine *volatile machine; /* NULL outside a run */
     uint64_t schedules;                     /* how many seeds to explore, or 0 */
     uint64_t *failing_seed; /* for smpk_explore, which runs nothing more if all pass */
+    bool keeps_to_seeds;    /* its caller expects a failing seed to be one of those asked for */
     int (*create_threads)(void *);
     void *arg;
     bool ends_program;    /* the process exits afterwards */
     bool is_explored;     /* nobody will send it a signal */
+    bool is_brief;        /* only the first line of its report will be read */
     bool survives_faults; /* a crash fails the run, and not the process */
     bool is_disposable;   /* _exit follows at once, so nothing need be given back */
     int report_fd;        /* where an exploration collects the kernel's reports; else 0 */
     int64_t start_ns;     /* where virtual time goes on from, in the child of a fork; else 0 */
+    int64_t most_real_ns; /* after which an isolated schedule is killed; or 0 */
+    unsigned checks;      /* config.check, as a set */
+    const struct script *script; /* to follow, or NULL */
+    struct script *recording;    /* to fill, or NULL */
+    struct conflicts *conflicts; /* the same */
 
     /* How it goes */
     void *caller_tls;     /* the thread pointer of the host thread that asked */

@@ -22,9 +22,12 @@ static const char *const leaf_names[] = {"memset", "memcpy",  "memmove", "memcmp
 #define LEAF_COUNT (sizeof leaf_names / sizeof *leaf_names)
 static void *leaves[LEAF_COUNT];
 
+extern const char __start_smpk_library[] __attribute__((weak, visibility("hidden")));
+extern const char __stop_smpk_library[] __attribute__((weak, visibility("hidden")));
+
 struct survey {
     void *malloc, *asan;
-    bool asan_is_in_program;
+    bool asan_is_in_program, has_tsan;
 };
 
 /* All other code, the user's shared libraries included, is the program's. */
@@ -121,12 +124,21 @@ const char *smpk_library_survey(void)
 
     /* Once is enough: these libraries are loaded with the program. */
     if (!range_count) {
-        survey.malloc = dlsym(RTLD_DEFAULT, "malloc");
+        survey.malloc = dlsym(RTLD_NEXT, "malloc");
         survey.asan = under_asan() ? dlsym(RTLD_DEFAULT, "__asan_get_report_pc") : NULL;
+        system_code[range_count++] =
+            (struct range){(uintptr_t)__start_smpk_library,
+                           (size_t)(__stop_smpk_library - __start_smpk_library), false};
         dl_iterate_phdr(survey_module, &survey);
+        survey.has_tsan = dlsym(RTLD_DEFAULT, "__tsan_create_fiber");
+        dlerror();
         find_leaves();
         _Unwind_Backtrace(stop_at_once, NULL); /* its first use is not async-signal-safe */
     }
+    if (survey.has_tsan)
+        return "the program has ThreadSanitizer, which cannot follow the kernel's threads: leave "
+               "out "
+               "-fsanitize=thread, and use smpkernel-preempt with SMPK_CHECK=races";
     if (survey.asan_is_in_program || (under_asan() && !survey.asan))
         return "ASan's runtime is linked statically, so its locks cannot be told from the "
                "program's code: link with -shared-libasan (clang) or without -static-libasan (gcc)";

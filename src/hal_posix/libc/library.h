@@ -4,6 +4,9 @@
 
 #include "hal_posix/arch/arch.h"
 
+/* For a function of ours that the C library calls while it holds a lock. */
+#define PART_OF_LIBRARY __attribute__((section("smpk_library")))
+
 /* Before a run: finds the system's libraries. Returns NULL, or why the program cannot run. */
 const char *smpk_library_survey(void);
 

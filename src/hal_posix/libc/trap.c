@@ -77,14 +77,14 @@ LEAVES_FAULT void smpk_trap_escape_fault(void)
         __builtin_longjmp(escape, 1);
 }
 
-static void walk_to_program(struct walk *walk)
+void smpk_unwind_safely(_Unwind_Trace_Fn visit, void *data)
 {
     void *way_out[5];
     uint64_t blocked = host_sigmask(SIG_UNBLOCK, signal_bit(SIGSEGV));
 
     escape = way_out;
     if (!__builtin_setjmp(way_out))
-        _Unwind_Backtrace(visit_frame, walk);
+        _Unwind_Backtrace(visit, data);
     escape = NULL;
     host_sigmask(SIG_SETMASK, blocked);
 }
@@ -129,7 +129,7 @@ bool smpk_trap_set(ucontext_t *context, bool is_doomed)
 {
     struct walk walk = {.interrupted_pc = arch_pc(context)};
 
-    walk_to_program(&walk);
+    smpk_unwind_safely(visit_frame, &walk);
     if (walk.found.return_address == (uintptr_t)smpk_arch_trap)
         return true;
     if (!walk.found.return_address || !(is_doomed || can_bear_trap(&walk)))

@@ -4,6 +4,8 @@
 
 #include "hal_posix/arch/arch.h"
 
+#include <unwind.h>
+
 /* Before a run. */
 void smpk_trap_prepare(void);
 
@@ -15,6 +17,9 @@ bool smpk_trap_set(ucontext_t *context, bool is_doomed);
 
 /* Before the caller unwinds its stack, which would seem to end at one. */
 void smpk_trap_remove_all(void);
+
+/* _Unwind_Backtrace, which ends where it would fault. */
+void smpk_unwind_safely(_Unwind_Trace_Fn visit, void *data);
 
 /* In the fault handler: does not return if the fault is that function's. */
 void smpk_trap_escape_fault(void);

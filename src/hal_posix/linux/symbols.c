@@ -63,6 +63,21 @@ bool smpk_symbol_at(const void *address, char *name, size_t name_size, size_t *o
     return found != NULL;
 }
 
+bool smpk_symbol_anywhere(const void *address, char *name, size_t name_size, size_t *offset)
+{
+    Dl_info info;
+
+    if (!dladdr1(address, &info, &(void *){NULL}, RTLD_DL_LINKMAP))
+        return false;
+    if (smpk_symbol_at(address, name, name_size, offset))
+        return true;
+    if (info.dli_sname) {
+        smpk_demangle(info.dli_sname, name, name_size);
+        *offset = (size_t)((const char *)address - (const char *)info.dli_saddr);
+    }
+    return info.dli_sname != NULL;
+}
+
 void *smpk_next_definition(void *_Atomic *cache, const char *name)
 {
     if (*cache == NULL)

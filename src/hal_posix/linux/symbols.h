@@ -8,6 +8,9 @@
 /* Async-signal-safe, and false if the program's symbol table has no object at `address`. */
 bool smpk_symbol_at(const void *address, char *name, size_t name_size, size_t *offset);
 
+/* The same, or else from what a shared library exports. It takes the dynamic linker's lock. */
+bool smpk_symbol_anywhere(const void *address, char *name, size_t name_size, size_t *offset);
+
 /* A shared library's function, past ours or the program's of the same name. */
 void *smpk_next_definition(void *_Atomic *cache, const char *name);
 #define NEXT_DEFINITION(name)                                    \

@@ -15,6 +15,7 @@
 #include "hal_posix/waits/wait.h"
 #include "kernel/hal.h"
 #include "outside.h"
+#include "script.h"
 #include "watchdog.h"
 
 #define START_NS (1000 * (int64_t)NS_PER_SECOND)
@@ -29,6 +30,8 @@ enum {
     MOST_STEPS_PER_TICK = 100, /* what serving one takes */
 
     MOST_RIVALS = 64, /* the ready threads, next in line, whose ranks a running one gives way to */
+
+    LONG_RUN = 30000, /* steps */
 
     /* See write_off_lag. */
     FREE_TICKS = 1000,
@@ -49,7 +52,7 @@ static struct virtual_machine {
     int64_t tick_ns, step_ns;
     int64_t written_off_until;
     bool clock_was_read; /* by the program, or for one of its timeouts */
-    uint64_t progress;
+    uint64_t progress, runs_long_at;
     unsigned present;
     uint32_t busy, paused; /* sets of CPUs */
 
@@ -61,7 +64,8 @@ static struct virtual_machine {
     struct virtual_cpu cpus[NUM_CPUS];
 } machine;
 
-bool smpk_preempt_is_linked, smpk_preempt_sees_accesses;
+bool smpk_preempt_sees_accesses;
+const struct watcher *smpk_watcher;
 
 #define for_each_member(id, set)                                                          \
     for (uint32_t rest_ = (set), id; rest_ && ((id) = (uint32_t)__builtin_ctz(rest_), 1); \
@@ -249,6 +253,8 @@ static void take_turns(struct hal_context *self)
 {
     unsigned own = machine.present;
 
+    if (machine.progress >= machine.runs_long_at && smpk_port_hooks.runs_long)
+        machine.runs_long_at = smpk_port_hooks.runs_long(machine.progress);
     machine.cpus[own].context = self;
     machine.present = choose_cpu();
     begin_turn();
@@ -345,6 +351,25 @@ static void stand_aside(struct hal_context *self)
         continue;
 }
 
+/* The caller is about to take a step, which may have to wait for another thread's. */
+static void keep_to_script(struct hal_context *self, bool was_masked)
+{
+    for (smpk_hal_mask(); smpk_script_holds_back(); smpk_hal_mask()) {
+        uint32_t elsewhere = smpk_script_next_cpu() & ~bit(machine.present);
+
+        machine.paused &= ~elsewhere;
+        if (elsewhere)
+            take_turns(self);
+        else if (was_masked)
+            pause_cpu(self);
+        else
+            pause_thread(self);
+        smpk_hal_restore(was_masked);
+    }
+    smpk_script_step();
+    self->masked = was_masked; /* an interrupt now would come before the step */
+}
+
 /* Returns whether the CPU is now too far ahead. */
 static bool spend(int64_t steps)
 {
@@ -378,6 +403,8 @@ void smpk_seeded_step(enum step_kind kind, const void *site)
     if (kind == STEP_CALL) {
         machine.now++; /* two readings of the clock differ, even on a CPU that is behind */
         last_call = site ? (uintptr_t)site : last_call + 1;
+        if (site)
+            CALL_HOOK(call, site);
     }
     CALL_HOOK(step, kind, site);
 
@@ -397,6 +424,8 @@ void smpk_seeded_step(enum step_kind kind, const void *site)
     smpk_hal_restore(was_masked);
     if (!was_masked && (must_decide || kind == STEP_CALL) && smpk_strategy_ranks_ready_threads())
         stand_aside(self);
+    if (smpk_script_is_busy && kind != STEP_BLOCK)
+        keep_to_script(self, was_masked);
 }
 
 void smpk_hal_seeded_checkpoint(const void *site)
@@ -428,7 +457,8 @@ static void reset(const struct smpk_config *config)
 {
     int64_t start = later(START_NS, smpk_this_run.start_ns);
 
-    smpk_strategy_begin(config->seed);
+    smpk_script_begin(smpk_this_run.script, smpk_this_run.recording);
+    smpk_strategy_begin(config->seed, smpk_this_run.script);
     machine = (struct virtual_machine){
         .now = start,
         .alarm = NEVER,
@@ -437,6 +467,7 @@ static void reset(const struct smpk_config *config)
         .step_ns = LEAST_STEP_NS + (int64_t)smpk_random_below(MOST_STEP_NS - LEAST_STEP_NS + 1),
         .busy = bit(0),
         .lead_limit = NEVER,
+        .runs_long_at = LONG_RUN,
     };
     smpk_hal_counts_per_tick = machine.tick_ns;
     for (unsigned id = 0; id < config->cpus; id++) {
@@ -477,12 +508,14 @@ static bool run(void)
         smpk_host_cpus[id].home = home;
     reset(&smpk_this_run.config);
     smpk_hal_seeded = true;
+    CALL_HOOK(seeded_run, true);
 
     int error = smpk_watchdog_start();
     if (error)
         smpk_run_refused("a timer for the watchdog", error);
     else if (smpk_cpu_boot())
         smpk_cpu_run(0);
+    CALL_HOOK(seeded_run, false);
     smpk_host_waits_clear();
     smpk_cpu_unmake_home();
     return true;

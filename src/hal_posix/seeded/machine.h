@@ -4,11 +4,16 @@
 
 #include "hal_posix/cpu/cpu.h"
 #include "strategy.h"
+#include "watcher.h"
 
 extern const struct machine smpk_seeded_machine;
 
-/* preempt.c sets these, if the program has it: it is linked, and some code was built to call it. */
-extern bool smpk_preempt_is_linked, smpk_preempt_sees_accesses;
+/* smpkernel-preempt defines this: whether calls of malloc and free come to it. */
+bool smpk_preempt_sees_heap(void) __attribute__((weak));
+#define PREEMPT_IS_LINKED (smpk_preempt_sees_heap != NULL)
+
+/* A constructor sets this, if some code was built to call that module. */
+extern bool smpk_preempt_sees_accesses;
 
 /* Time passes, other CPUs may run, and interrupts are taken. `site` is in the program's code. */
 void smpk_seeded_step(enum step_kind kind, const void *site);

@@ -10,6 +10,8 @@
  */
 #include "strategy.h"
 
+#include "meeting.h"
+#include "script.h"
 #include "sites.h"
 
 enum pauses {
@@ -18,7 +20,9 @@ enum pauses {
     PAUSE_BY_REDRAWING_RANKS,
     PAUSE_AT_RARE_SITES,
     PAUSE_AT_ONE_SITE,
-    PAUSE_KINDS
+    PAUSE_KINDS, /* of those that seeds take in turn */
+    PAUSE_FOR_MEETINGS,
+    PAUSE_BY_SCRIPT,
 };
 
 enum {
@@ -99,7 +103,7 @@ static void plan_pauses(void)
         strategy.planned[depth - 1] = 1 + smpk_random_below(length);
 }
 
-void smpk_strategy_begin(uint64_t seed)
+void smpk_strategy_begin(uint64_t seed, bool is_scripted)
 {
     strategy = (struct strategy){.random = seed, .turn_limit = LONGEST_TURN};
     strategy.pauses = (enum pauses)((seed - 1) % PAUSE_KINDS);
@@ -133,6 +137,16 @@ void smpk_strategy_begin(uint64_t seed)
         strategy.trap_odds = one_in(2) ? 1 : power_of_two(1, 5);
     }
     strategy.is_patient = strategy.pauses_are_long && one_in(2);
+
+    if (is_scripted || smpk_seed_has_meeting(seed)) {
+        strategy.pauses = is_scripted ? PAUSE_BY_SCRIPT : PAUSE_FOR_MEETINGS;
+        strategy.uses_ranks = false;
+        strategy.is_patient = strategy.pauses_are_long = true;
+    }
+    if (strategy.pauses == PAUSE_FOR_MEETINGS) {
+        strategy.switch_odds = power_of_two(3, 10);
+        smpk_meeting_begin(seed);
+    }
 }
 
 static int64_t fresh_rank(void)
@@ -209,6 +223,8 @@ static bool should_pause(uintptr_t site)
 {
     if (strategy.pauses == PAUSE_AT_RANDOM)
         return one_in(strategy.pause_odds);
+    if (strategy.pauses == PAUSE_FOR_MEETINGS)
+        return smpk_meeting_awaits_other(site);
     if (strategy.pauses == PAUSE_AT_ONE_SITE)
         return is_trap(site);
     return is_planned() || (strategy.pauses == PAUSE_AT_RARE_SITES && is_rare(site));
@@ -228,7 +244,7 @@ enum verdict smpk_strategy_step(enum step_kind kind, uintptr_t site)
         set_own_rank((int64_t)smpk_random_below(RANK_BAND));
         return VERDICT_PAUSE;
     }
-    if (!strategy.uses_ranks) {
+    if (!strategy.uses_ranks && strategy.pauses != PAUSE_BY_SCRIPT) {
         strategy.switch_is_due = one_in(strategy.switch_odds);
         return strategy.switch_is_due ? VERDICT_CHOOSE : VERDICT_GO_ON;
     }
@@ -261,8 +277,14 @@ static unsigned highest_ranked(uint32_t cpus)
 unsigned smpk_strategy_choose(uint32_t cpus, unsigned present)
 {
     bool stays = !strategy.switch_is_due && (cpus >> present & 1);
+    uint32_t awaited = smpk_script_is_busy ? smpk_script_next_cpu() & cpus : 0;
+    uint32_t later = cpus & (UINT32_MAX - 1) << present;
 
     strategy.switch_is_due = false;
+    if (awaited)
+        return (unsigned)__builtin_ctz(awaited);
+    if (strategy.pauses == PAUSE_BY_SCRIPT)
+        return stays ? present : (unsigned)__builtin_ctz(later ? later : cpus);
     if (strategy.uses_ranks)
         return highest_ranked(cpus);
     return stays ? present : smpk_random_member(cpus);

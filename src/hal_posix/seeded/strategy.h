@@ -10,7 +10,7 @@ enum verdict {
     VERDICT_PAUSE,  /* this CPU should stand still here for a while */
 };
 
-void smpk_strategy_begin(uint64_t seed);
+void smpk_strategy_begin(uint64_t seed, bool is_scripted);
 
 /* From 0 to `limit` - 1. */
 uint64_t smpk_random_below(uint64_t limit);

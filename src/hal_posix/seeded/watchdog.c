@@ -5,6 +5,7 @@
 #include "watchdog.h"
 
 #include "hal_posix/context/context.h"
+#include "hal_posix/cpu/hooks.h"
 #include "hal_posix/cpu/run.h"
 #include "hal_posix/libc/library.h"
 #include "hal_posix/libc/trap.h"
@@ -223,6 +224,8 @@ static void on_signal(int signal, siginfo_t *info, void *context)
         smpk_signal_pass_on_tick(info, context);
     else if (watchdog.trial.is_on)
         end_trial_if_asleep(context);
+    else if (smpk_port_hooks.sampled)
+        smpk_port_hooks.sampled(self->masked ? 0 : arch_pc(context));
     else if (context_is_kernel_thread(self) && !smpk_hal_has_lock())
         watch(self, context, info->si_code == SI_TIMER);
     errno = saved_errno;

@@ -85,7 +85,7 @@ LEAVES_FAULT static void on_overflow(struct hal_context *self, uintptr_t address
     self->masked = was_masked;
 }
 
-static void print_crash(struct hal_context *self, const siginfo_t *info)
+static void print_crash(struct hal_context *self, const siginfo_t *info, const ucontext_t *context)
 {
     smpk_hal_print("smpk: failed: crash, SIG");
     smpk_hal_print(sigabbrev_np(info->si_signo));
@@ -96,6 +96,7 @@ static void print_crash(struct hal_context *self, const siginfo_t *info)
     smpk_hal_print("\n  in ");
     smpk_print_thread(process_of(self));
     smpk_hal_print("\n");
+    CALL_HOOK(crashed, context);
 }
 
 LEAVES_FAULT static void on_fault(int signal, siginfo_t *info, void *context)
@@ -122,7 +123,7 @@ LEAVES_FAULT static void on_fault(int signal, siginfo_t *info, void *context)
         self->may_own_locks = true;
         lock_for_report(self);
         if (!smpk_this_run.stopping)
-            print_crash(self, info);
+            print_crash(self, info, context);
         if (survives)
             smpk_hal_halt(SMPK_FAILED, 1);
         CALL_HOOK(reported);

@@ -3,6 +3,7 @@
 #include "blocking.h"
 #include "hal_posix/cpu/clock.h"
 #include "hal_posix/cpu/cpu.h"
+#include "hal_posix/cpu/hooks.h"
 #include "hal_posix/libc/library.h"
 #include "hal_posix/libc/trap.h"
 
@@ -135,6 +136,8 @@ void smpk_caught_wait(ucontext_t *context)
     const struct host_cpu *cpu = open_handler(self);
     long result = wait_for(&call, in_library, is_restartable);
 
+    if (call.number != SYS_futex || !smpk_library_is_libc(arch_pc(context)))
+        CALL_HOOK(heard_from_host);
     host_sigmask(SIG_BLOCK, signal_bit(TICK_SIGNAL));
     smpk_host_wait_urgently(false);
     smpk_context_unhold_in_library();

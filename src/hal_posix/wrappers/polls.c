@@ -65,6 +65,8 @@ static int poll_with(struct poller *poller)
         result = -EINTR;
     if (sets_mask)
         smpk_pthread_sigmask(SIG_SETMASK, &own_mask, NULL);
+    if (result > 0)
+        CALL_HOOK(heard_from_host);
     errno = saved_errno;
     return (int)smpk_wrapper_end(result);
 }

@@ -5,6 +5,7 @@
 #include "process.h"
 
 #include <pthread.h>
+#include <sys/eventfd.h>
 #include <sys/socket.h>
 
 const char smpk_process_wrappers;
@@ -115,4 +116,13 @@ WRAPPER int pipe2(int fds[2], int flags)
 WRAPPER int socketpair(int domain, int type, int protocol, int fds[2])
 {
     return note_pair(NEXT_DEFINITION(socketpair)(domain, type, protocol, fds), fds);
+}
+
+/* glibc's does not call `read` by a name that can be taken over. */
+WRAPPER int eventfd_read(int fd, eventfd_t *value)
+{
+    int result = NEXT_DEFINITION(eventfd_read)(fd, value);
+
+    CALL_HOOK(heard_from_host);
+    return result;
 }

@@ -22,12 +22,17 @@ static void before_reading(FILE *file)
     }
 }
 
-#define READER(type, name, parameters, ...)        \
-    WRAPPER type name parameters;                  \
-    type name parameters                           \
-    {                                              \
-        before_reading(file);                      \
-        return NEXT_DEFINITION(name)(__VA_ARGS__); \
+#define READER(type, name, parameters, ...)               \
+    WRAPPER type name parameters;                         \
+    type name parameters                                  \
+    {                                                     \
+        before_reading(file);                             \
+        if (!smpk_port_hooks.heard_from_host)             \
+            return NEXT_DEFINITION(name)(__VA_ARGS__);    \
+                                                          \
+        type result = NEXT_DEFINITION(name)(__VA_ARGS__); \
+        CALL_HOOK(heard_from_host);                       \
+        return result;                                    \
     }
 
 /* clang-format off */

@@ -82,6 +82,8 @@ static long transfer(const struct host_call *call, struct transfer transfer)
     if (result > 0 && is_whole && transfer.parts)
         result =
             finish(call->name, (int)call->arguments[0], &transfer, (size_t)result, handlers_run);
+    if (result >= 0 && transfer.events == POLLIN)
+        CALL_HOOK(heard_from_host);
     return smpk_wrapper_end(result);
 }
 

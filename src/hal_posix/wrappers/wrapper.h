@@ -6,6 +6,7 @@
 #define SMPK_HAL_POSIX_WRAPPERS_WRAPPER_H
 
 #include "hal_posix/context/context.h"
+#include "hal_posix/cpu/hooks.h"
 #include "hal_posix/linux/symbols.h"
 #include "hal_posix/waits/blocking.h"
 

@@ -37,6 +37,8 @@ void smpk_critical_enter(void)
     while (!smpk_hal_cas(&section_taken, 0, 1))
         smpk_hal_relax();
     holder_was_masked = was_masked;
+    if (!was_masked)
+        check_event(EVENT_SECTION_ENTER, process_self(), NULL, 0);
 }
 
 void smpk_critical_leave(void)
@@ -49,6 +51,8 @@ void smpk_critical_leave(void)
         return;
 
     bool was_masked = holder_was_masked;
+    if (!was_masked)
+        check_event(EVENT_SECTION_LEAVE, self, NULL, 0);
     smpk_hal_cas(&section_taken, 1, 0);
 
     /* Leave as any call does, to make the switch that a wake-up in the section put off. */

@@ -23,6 +23,7 @@ struct OVERLAY mutex {
     unsigned protocol;
     short ceiling;
     unsigned char robustness;
+    bool is_known;  /* see struct lock_use */
     unsigned depth; /* a recursive mutex's locks beyond the first */
 };
 FITS(struct mutex, smpk_pthread_mutex_t);
@@ -34,6 +35,7 @@ struct OVERLAY rwlock {
     unsigned readers;
     unsigned short waiting_writers; /* until they return, even if their wait has ended */
     bool destroyed;
+    bool is_known;
 };
 FITS(struct rwlock, smpk_pthread_rwlock_t);
 

@@ -50,7 +50,7 @@ void smpk_kernel_forked(void)
     for_each_process (p)
         p->block_q = NULL; /* which empties their queues: see first_waiter */
     smpk_timeouts_clear();
-    smpk_hooks.listener = NULL;
+    smpk_hooks.tracer = smpk_hooks.checker = NULL;
     self->cpu = NULL;
     self->state = PROC_NEW;
     self->is_signalled = false;
@@ -136,6 +136,11 @@ bool smpk_thread_is_killed_but_held(const struct process_struct *p)
 bool smpk_thread_is_cancelled(const struct process_struct *p)
 {
     return p->cancel_pending;
+}
+
+bool smpk_thread_is_runnable(const struct process_struct *p)
+{
+    return p->state == PROC_RUN || p->state == PROC_READY;
 }
 
 bool smpk_thread_is_alive(const struct process_struct *p)

@@ -134,21 +134,25 @@ static void print_wait(const struct process_struct *p)
     }
 }
 
+void smpk_print_thread_row(const struct process_struct *p)
+{
+    smpk_hal_print("  ");
+    smpk_print_thread(p);
+    smpk_hal_print(": ");
+    smpk_hal_print(state_names[p->state]);
+    if (p->state == PROC_RUN) {
+        smpk_hal_print(" on CPU ");
+        smpk_print_number(p->cpu->id);
+    }
+    if (p->block_q)
+        print_wait(p);
+    smpk_hal_print("\n");
+}
+
 void smpk_print_thread_table(void)
 {
-    for_each_process (p) {
-        smpk_hal_print("  ");
-        smpk_print_thread(p);
-        smpk_hal_print(": ");
-        smpk_hal_print(state_names[p->state]);
-        if (p->state == PROC_RUN) {
-            smpk_hal_print(" on CPU ");
-            smpk_print_number(p->cpu->id);
-        }
-        if (p->block_q)
-            print_wait(p);
-        smpk_hal_print("\n");
-    }
+    for_each_process (p)
+        smpk_print_thread_row(p);
 }
 
 void smpk_print_stack_overflow(const struct process_struct *p)

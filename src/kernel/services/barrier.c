@@ -56,16 +56,23 @@ static void recount(struct barrier *barrier)
         barrier->arrived += is_at(p, barrier);
 }
 
+static void let_through(struct process_struct *p, const struct barrier *barrier)
+{
+    p->barrier = NULL;
+    acquire_event(p, barrier);
+}
+
 static void open_barrier(struct barrier *barrier)
 {
+    acquire_event(process_self(), barrier);
     for (struct process_struct *p; (p = first_waiter(&barrier->waiters)); barrier->arrived--) {
-        p->barrier = NULL;
+        let_through(p, barrier);
         smpk_wake(p, 0);
     }
     if (barrier->arrived)
         for_each_process (p)
             if (p->barrier == barrier)
-                p->barrier = NULL;
+                let_through(p, barrier);
     barrier->arrived = 0;
 }
 
@@ -73,6 +80,7 @@ static int arrive(struct process_struct *self, struct barrier *barrier)
 {
     int result = WAIT_AGAIN;
 
+    release_event(self, barrier);
     if (barrier->arrived + 1 == barrier->count)
         recount(barrier);
     if (barrier->arrived + 1 == barrier->count) {

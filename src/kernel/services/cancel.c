@@ -3,6 +3,7 @@
 
 void smpk_thread_interrupt(struct process_struct *p)
 {
+    release_event(process_self(), &p->cancel_pending);
     smpk_wake_if_cancelled(p);
 
     /* A running thread looks at its state each time it leaves the kernel, so make it enter. */
@@ -14,6 +15,7 @@ void smpk_thread_cancelled(void)
 {
     struct process_struct *self = process_self();
 
+    acquire_event(self, &self->cancel_pending);
     if (!self->killed)
         smpk_pthread_exit(SMPK_PTHREAD_CANCELED);
     self->cleanup = NULL;

@@ -62,6 +62,7 @@ static smpk_clockid_t plain_clock(smpk_clockid_t clock_id)
 /* Returns -1 for a clock that does not exist. */
 static int64_t read_clock(smpk_clockid_t clock_id)
 {
+    check_event(EVENT_CLOCK, process_self(), NULL, 0);
     clock_id = plain_clock(clock_id);
     if (clock_id == CLOCK_MONOTONIC)
         return smpk_hal_now();

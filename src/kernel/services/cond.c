@@ -17,6 +17,7 @@ static struct cond *valid(smpk_pthread_cond_t *public_cond)
 {
     struct cond *cond = (struct cond *)public_cond;
 
+    use_event(cond);
     return cond && (unsigned)cond->state < DESTROYED ? cond : NULL;
 }
 
@@ -42,6 +43,27 @@ int smpk_pthread_cond_destroy(smpk_pthread_cond_t *public_cond)
     return smpk_kernel_leave(self, 0);
 }
 
+/* A check may have the wait end for nothing, as POSIX allows. */
+static int wait_for_signal(struct process_struct *self, struct cond *cond,
+                           const struct deadline *deadline)
+{
+    int64_t ns = IS_HEARD_BY(spurious_wait) ? smpk_hooks.spurious_wait() : NEVER;
+
+    if (ns != NEVER) {
+        struct deadline sooner = smpk_deadline_after(ns);
+
+        if (!deadline || sooner.ns < smpk_deadline_ns(deadline)) {
+            int result = smpk_wait(self, &cond->waiters, WAIT_COND, &sooner);
+
+            if (result != ETIMEDOUT)
+                return result;
+            check_event(EVENT_SPURIOUS_WAKE, self, NULL, 0);
+            return 0;
+        }
+    }
+    return smpk_wait(self, &cond->waiters, WAIT_COND, deadline);
+}
+
 static int wait_on(smpk_pthread_cond_t *public_cond, smpk_pthread_mutex_t *public_mutex,
                    const struct deadline *deadline)
 {
@@ -62,7 +84,7 @@ static int wait_on(smpk_pthread_cond_t *public_cond, smpk_pthread_mutex_t *publi
     int result;
     do {
         signals_seen = signals_given;
-        result = smpk_wait(self, &cond->waiters, WAIT_COND, deadline);
+        result = wait_for_signal(self, cond, deadline);
     } while (result == WAIT_AGAIN && signals_seen == signals_given);
     if (result == WAIT_AGAIN)
         result = 0;

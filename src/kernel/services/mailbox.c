@@ -40,11 +40,15 @@ static void deliver(struct message *to, const void *data, size_t size, unsigned 
     to->priority = priority;
 }
 
-static void store(struct mailbox *box, const struct message *message)
+static void store(const struct process_struct *sender, struct mailbox *box,
+                  const struct message *message)
 {
     struct slot *slot = box->spare;
     struct slot **link = &box->first;
 
+    /* A queue may serve as a semaphore: making room comes before the send that takes it. */
+    acquire_event(sender, &slot->size);
+    release_event(sender, slot);
     box->spare = slot->next;
     slot->size = message->size;
     slot->priority = message->priority;
@@ -76,7 +80,7 @@ int smpk_mailbox_send(struct process_struct *self, struct mailbox *box, struct m
         deliver(receiver->wait_data, message->data, message->size, message->priority);
         smpk_wake(receiver, 0);
     } else if (box->spare) {
-        store(box, message);
+        store(self, box, message);
     } else {
         self->wait_data = message;
         return smpk_wait(self, &box->senders, WAIT_SEND, deadline);
@@ -93,6 +97,8 @@ int smpk_mailbox_receive(struct process_struct *self, struct mailbox *box, struc
         self->wait_data = message;
         return smpk_wait(self, &box->receivers, WAIT_RECEIVE, deadline);
     }
+    release_event(self, &slot->size);
+    acquire_event(self, slot);
     deliver(message, slot->data, slot->size, slot->priority);
     box->first = slot->next;
     if (slot->last_equal != slot)
@@ -103,7 +109,7 @@ int smpk_mailbox_receive(struct process_struct *self, struct mailbox *box, struc
 
     struct process_struct *sender = first_waiter(&box->senders);
     if (sender) {
-        store(box, sender->wait_data);
+        store(sender, box, sender->wait_data);
         smpk_wake(sender, 0);
     }
     return 0;

@@ -17,6 +17,7 @@ static void *await_and_call(void *data)
 
     while (notice->state == IS_AWAITED && !self->killed)
         smpk_wait(self, &notice->waiter, WAIT_NOTICE, NULL);
+    acquire_event(self, notice);
     smpk_kernel_leave(self, 0);
 
     struct event_notice copy = *notice;
@@ -30,6 +31,7 @@ static void end_with_thread(struct notice *base, bool is_due)
 {
     struct event_notice *notice = (struct event_notice *)base;
 
+    release_event(process_self(), notice);
     notice->state = is_due ? IS_DUE : IS_WITHDRAWN;
     smpk_wake_all(&notice->waiter, 0);
 }

@@ -13,6 +13,8 @@
 
 enum { DESTROYED = 0xDEAD };
 
+#define mutex_event(kind, p, mutex) lock_event(kind, p, mutex, &(mutex)->is_known, false)
+
 static bool is_valid(const struct mutex *mutex)
 {
     return mutex && mutex->type <= SMPK_PTHREAD_MUTEX_ERRORCHECK &&
@@ -48,6 +50,7 @@ static bool take(struct mutex *mutex, unsigned long word, struct process_struct 
 /* Returns false if another thread unlocked it meanwhile, which a normal mutex allows. */
 static bool release_locked(struct process_struct *self, struct mutex *mutex, unsigned long word)
 {
+    mutex_event(EVENT_LOCK_GIVE, self, mutex);
     if (mutex->robustness == INCONSISTENT) {
         mutex->robustness = UNRECOVERABLE;
         smpk_wake_all(&mutex->lock.waiters, ENOTRECOVERABLE);
@@ -86,6 +89,7 @@ static void pass_on(struct process_struct *self, struct mutex *mutex)
 /* What its new owner is told. */
 static int state_found(struct mutex *mutex)
 {
+    mutex_event(EVENT_LOCK_TAKE, process_self(), mutex);
     if (mutex->robustness != ABANDONED)
         return 0;
     mutex->robustness = INCONSISTENT;
@@ -160,6 +164,7 @@ int smpk_mutex_retake(struct process_struct *self, struct mutex *mutex, unsigned
     bool was_disabled = self->cancel_disabled;
 
     self->cancel_disabled = true;
+    mutex_event(EVENT_LOCK_WANT, self, mutex);
     int error = acquire_locked(self, mutex, NULL);
     self->cancel_disabled = was_disabled;
     if (!error || error == EOWNERDEAD)
@@ -184,7 +189,10 @@ static inline bool lock_quickly(struct mutex *mutex)
 {
     const struct process_struct *self = process_self();
 
-    return !self->in_handler && swap_quickly(mutex, 0, process_id(self));
+    if (self->in_handler || !swap_quickly(mutex, 0, process_id(self)))
+        return false;
+    mutex_event(EVENT_LOCK_TAKE, self, mutex);
+    return true;
 }
 
 /* An owner that is running may well be done in less time than a sleep and a wake-up take. */
@@ -205,6 +213,8 @@ static int lock_slowly(struct mutex *mutex, const struct deadline *deadline, boo
         return EINVAL;
 
     struct process_struct *self = process_self();
+    mutex_event(deadline ? EVENT_LOCK_TRY : EVENT_LOCK_WANT, self, mutex);
+
     bool is_mine = (smpk_hal_load(&mutex->lock.word) & ~LOCK_CONTENDED) == process_id(self);
 
     if (is_mine && !self->in_handler) {
@@ -229,8 +239,9 @@ static int lock_slowly(struct mutex *mutex, const struct deadline *deadline, boo
 int smpk_pthread_mutex_lock(smpk_pthread_mutex_t *mutex)
 {
     kernel_checkpoint();
-    return lock_quickly((struct mutex *)mutex) ? 0
-                                               : lock_slowly((struct mutex *)mutex, NULL, false);
+    if (!IS_HEARD_BY(checker) && lock_quickly((struct mutex *)mutex))
+        return 0;
+    return lock_slowly((struct mutex *)mutex, NULL, false);
 }
 
 int smpk_pthread_mutex_trylock(smpk_pthread_mutex_t *mutex)
@@ -273,6 +284,7 @@ int smpk_pthread_mutex_unlock(smpk_pthread_mutex_t *public_mutex)
         return 0;
     }
     if (swap_quickly(mutex, process_id(self), 0)) {
+        mutex_event(EVENT_LOCK_GIVE, self, mutex);
         kernel_checkpoint();
         return 0;
     }
@@ -314,6 +326,7 @@ int smpk_pthread_mutex_destroy(smpk_pthread_mutex_t *public_mutex)
 
     if (!is_valid(mutex))
         return smpk_kernel_leave(self, EINVAL);
+    use_event(mutex);
     if (owner_in(smpk_hal_load(&mutex->lock.word)) || first_waiter(&mutex->lock.waiters))
         return smpk_kernel_leave(self, EBUSY);
     mutex->type = DESTROYED;

@@ -9,6 +9,7 @@ static void finish(smpk_pthread_once_t *once, unsigned long outcome)
 {
     struct process_struct *self = kernel_lock();
 
+    release_event(self, once);
     smpk_hal_cas(once, process_id(self), outcome);
     smpk_wake_all(&waiters, 0);
     smpk_kernel_leave(self, 0);
@@ -31,6 +32,7 @@ static bool claim(smpk_pthread_once_t *once)
 
     bool claimed =
         error != ECANCELED && *once != DONE && smpk_hal_cas(once, *once, process_id(self));
+    acquire_event(self, once);
     smpk_kernel_leave(self, error);
     return claimed;
 }
@@ -42,8 +44,10 @@ int smpk_pthread_once(smpk_pthread_once_t *once, void (*routine)(void))
     kernel_checkpoint();
     if (!once || !routine)
         return EINVAL;
-    if (smpk_hal_load(once) == DONE)
+    if (smpk_hal_load(once) == DONE) {
+        acquire_event(process_self(), once);
         return 0;
+    }
 
     smpk_cleanup_push_(&frame, abandon, once);
     if (claim(once)) {

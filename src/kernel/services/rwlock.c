@@ -9,6 +9,9 @@
 
 #include <limits.h>
 
+#define rwlock_event(kind, rwlock, writing) \
+    lock_event(kind, process_self(), rwlock, &(rwlock)->is_known, !(writing))
+
 static const struct deadline only_trying = {.ns = INT64_MIN};
 
 /* By pid: the locks that a thread reads. Any more than fit are only counted, in read_locks. */
@@ -159,13 +162,15 @@ static int acquire(struct process_struct *self, struct rwlock *rwlock, bool writ
 static int lock(smpk_pthread_rwlock_t *public_rwlock, bool writing, const struct deadline *deadline)
 {
     struct process_struct *self = kernel_lock();
+    struct rwlock *rwlock = valid(public_rwlock);
     int error = WAIT_AGAIN;
 
-    while (error == WAIT_AGAIN) {
-        struct rwlock *rwlock = valid(public_rwlock);
-
-        error = rwlock ? acquire(self, rwlock, writing, deadline) : EINVAL;
-    }
+    if (rwlock)
+        rwlock_event(deadline ? EVENT_LOCK_TRY : EVENT_LOCK_WANT, rwlock, writing);
+    while (error == WAIT_AGAIN)
+        error = valid(public_rwlock) ? acquire(self, rwlock, writing, deadline) : EINVAL;
+    if (!error)
+        rwlock_event(EVENT_LOCK_TAKE, rwlock, writing);
     return smpk_kernel_leave(self, error);
 }
 
@@ -239,8 +244,10 @@ int smpk_pthread_rwlock_unlock(smpk_pthread_rwlock_t *public_rwlock)
     if (!rwlock)
         return smpk_kernel_leave(self, EINVAL);
     if (rwlock->writer == process_id(self)) {
+        rwlock_event(EVENT_LOCK_GIVE, rwlock, true);
         rwlock->writer = 0;
     } else if (rwlock->readers && may_be_reading(self, rwlock)) {
+        rwlock_event(EVENT_LOCK_GIVE, rwlock, false);
         end_reading(self, rwlock);
     } else {
         return smpk_kernel_leave(self, EPERM);

@@ -8,6 +8,7 @@ static struct semaphore *valid(smpk_sem_t *public_sem)
 {
     struct semaphore *sem = (struct semaphore *)public_sem;
 
+    use_event(sem);
     return sem && sem->magic == SEMAPHORE_MAGIC ? sem : NULL;
 }
 
@@ -45,6 +46,7 @@ static int take_unit(smpk_sem_t *public_sem, const struct deadline *deadline, bo
             return smpk_kernel_leave(self, EINVAL);
         if (sem->value > 0) {
             sem->value--;
+            acquire_event(self, sem);
             return smpk_kernel_leave(self, 0);
         }
     } while ((error = smpk_wait(self, &sem->waiters, WAIT_SEMAPHORE, deadline)) == WAIT_AGAIN);
@@ -84,14 +86,16 @@ int smpk_sem_post(smpk_sem_t *public_sem)
     struct semaphore *sem = valid(public_sem);
     int error = 0;
 
-    if (!sem)
+    if (!sem) {
         error = EINVAL;
-    else if (first_waiter(&sem->waiters))
+    } else if (first_waiter(&sem->waiters)) {
         smpk_wake(sem->waiters.first, 0);
-    else if (sem->value == INT_MAX)
+    } else if (sem->value == INT_MAX) {
         error = EOVERFLOW;
-    else
+    } else {
         sem->value++;
+        release_event(self, sem);
+    }
     return errno_result(smpk_kernel_leave(self, error));
 }
 
@@ -100,7 +104,9 @@ int smpk_sem_getvalue(smpk_sem_t *public_sem, int *value)
     struct process_struct *self = kernel_enter();
     struct semaphore *sem = valid(public_sem);
 
-    if (sem && value)
+    if (sem && value) {
         *value = sem->value;
+        acquire_event(self, sem);
+    }
     return errno_result(smpk_kernel_leave(self, sem && value ? 0 : EINVAL));
 }

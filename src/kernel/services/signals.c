@@ -13,6 +13,9 @@ static unsigned pool_used;
 
 static struct pending_signal *of_process;
 
+/* For events, any address will do that stands for that signal alone. */
+#define ORDER_OF(number) ((const char *)pool + (number))
+
 bool smpk_any_signal_ends_waits;
 
 void smpk_signals_clear(void)
@@ -128,6 +131,7 @@ bool smpk_signal_take(struct process_struct *self, signal_set wanted, struct pen
     while ((*link)->info.si_signo != __builtin_ctzll(choice) + 1)
         link = &(*link)->next;
     *taken = **link;
+    acquire_event(self, ORDER_OF(taken->info.si_signo));
     drop(link);
     if (taken->timer)
         taken->info.si_overrun = taken->timer->overrun;
@@ -245,6 +249,7 @@ static int send(struct process_struct *p, const siginfo_t *info, bool ends_waits
 
 int smpk_signal_send(struct process_struct *p, const siginfo_t *info, bool ends_waits)
 {
+    release_event(process_self(), ORDER_OF(info->si_signo));
     return send(p, info, ends_waits, NULL) == EAGAIN ? EAGAIN : 0;
 }
 

@@ -165,8 +165,10 @@ void smpk_thread_begin(void)
     smpk_pthread_exit(result);
 }
 
-static void give_result(struct process_struct *dead, void **result)
+static void give_result(struct process_struct *dead, const struct process_struct *joiner,
+                        void **result)
 {
+    check_event(EVENT_JOIN, joiner, dead, 0);
     if (result)
         *result = dead->result;
     smpk_process_free(dead);
@@ -208,7 +210,7 @@ void smpk_pthread_exit(void *result)
 
     struct process_struct *joiner = first_waiter(&self->joiner);
     if (joiner) {
-        give_result(self, joiner->wait_data);
+        give_result(self, joiner, joiner->wait_data);
         smpk_wake(joiner, 0);
     } else if (self->detached) {
         free_detached(self);
@@ -233,7 +235,7 @@ int smpk_thread_join(struct process_struct *self, struct process_struct *target,
     if (first_waiter(&target->joiner))
         return EINVAL;
     if (target->state == PROC_DEAD) {
-        give_result(target, result);
+        give_result(target, self, result);
         return 0;
     }
     self->wait_data = result;

@@ -86,6 +86,7 @@ void smpk_timer_acknowledge(struct timer *timer)
 {
     int64_t missed = timer->owed + advance(&timer->expiry, timer->interval, smpk_hal_now()) - 1;
 
+    acquire_event(process_self(), timer);
     timer->overrun = missed > INT_MAX ? INT_MAX : missed < 0 ? 0 : (int)missed;
     timer->owed = 0;
     await_expiry(timer);
@@ -171,6 +172,7 @@ void smpk_timer_set(struct timer *timer, int flags, const struct itimerspec *set
 {
     int64_t value = smpk_ns_of(&setting->it_value);
 
+    release_event(process_self(), timer);
     timer->expiry = flags & TIMER_ABSTIME ? smpk_deadline(timer->clock_id, &setting->it_value)
                                           : smpk_deadline_after(value);
     if (!value || timer->expiry.ns == NEVER)

@@ -9,9 +9,11 @@
 #include <pthread.h>
 #include <semaphore.h>
 #include <smpk/smpk.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <unistd.h>
+#ifndef __cplusplus
+#include <stdatomic.h>
+#endif
 
 /* What it takes for a bug to be possible at all. */
 enum {
@@ -23,14 +25,16 @@ struct bug {
     const char *name;
     void (*run)(void);
     int needs;
+    const char *report; /* how that starts, if it takes a check to find the bug */
 };
 
 /* clang-format off */
-#define BUG(function, needs) {#function, function, needs}
+#define BUG(function, needs) {#function, function, needs, NULL}
+#define FINDING(function, report) {#function, function, PLAIN_CODE, report}
 /* clang-format on */
 
-/* Each list ends with a zeroed entry. */
-extern const struct bug update_bugs[], waiting_bugs[], lifetime_bugs[], timing_bugs[];
+/* Each list ends with a zeroed entry, and so does this. */
+extern const struct bug *const bug_lists[];
 
 extern bool mended;
 

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MAX_THREADS = 100 };
+enum { MAX_THREADS = 1000 };
 
 bool mended;
 pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
@@ -63,13 +63,11 @@ void together(void (*const functions[])(void))
 
 int main(int argc, char **argv)
 {
-    const struct bug *lists[] = {update_bugs, waiting_bugs, lifetime_bugs, timing_bugs, NULL};
-
     mended = argc > 2;
-    for (const struct bug **list = lists; *list; list++) {
+    for (const struct bug *const *list = bug_lists; *list; list++) {
         for (const struct bug *bug = *list; bug->name; bug++) {
             if (argc == 1 && bug->needs <= BUILD_SHOWS)
-                puts(bug->name);
+                printf("%s %s\n", bug->name, bug->report ? bug->report : "");
             if (argc > 1 && !strcmp(argv[1], bug->name)) {
                 bug->run();
                 return 0;

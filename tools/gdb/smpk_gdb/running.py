@@ -169,7 +169,13 @@ class StopOnFailure(gdb.Parameter):
 
     def _plant(self) -> None:
         if not (self.trap and self.trap.is_valid()) and gdb.lookup_global_symbol(self.HOOK):
-            self.trap = Trap(self.HOOK, lambda: bool(self.value))
+            self.trap = Trap(self.HOOK, self._applies)
+
+    def _applies(self) -> bool:
+        """A check's report would otherwise stop the program a second time, with a signal."""
+        flag = kernel.variable("has_script", self.HOOK)
+        gdb.selected_inferior().write_memory(int(flag.address), b"\1")
+        return bool(self.value)
 
     def _explain(self, event: object) -> None:
         if self.trap not in getattr(event, "breakpoints", ()):
