@@ -54,8 +54,9 @@ bench: ## compare the kernel with the host's own threads
 	@cmake --preset default --log-level=WARNING >/dev/null
 	@$(BUILD) --target bench-host
 	@$(BUILD) --target bench-trace
-	@$(BUILD) --target bench_explore >/dev/null
+	@$(BUILD) --target bench_explore bench_checks >/dev/null
 	@build/default/bench/explore/bench_explore
+	@/usr/bin/python3 bench/explore/checks.py build/default/bench/explore/bench_checks
 
 toolchain: ## build the MicroBlaze compiler, unless it is there
 	@tools/toolchain/build.sh

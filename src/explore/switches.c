@@ -6,7 +6,7 @@
 
 static const char *thread_text(unsigned thread, char room[8])
 {
-    snprintf(room, 8, thread == HANDLERS ? "i" : "%u", (uint16_t)thread);
+    snprintf(room, 8, thread == HANDLERS ? "i" : "t%u", (uint16_t)thread);
     return room;
 }
 
@@ -23,13 +23,18 @@ void smpk_switches_write(const struct script *script, char text[SWITCHES_TEXT_SI
     }
 }
 
-/* A number below `limit`, and then `end`. The last comma is left out. */
+/* A step, or a thread if `limit` is HANDLERS; and then `end`. The last comma is left out. */
 static bool read_number(const char **text, unsigned long limit, char end, unsigned long *number)
 {
+    bool is_handler = limit == HANDLERS && **text == 'i';
+
+    if (limit == HANDLERS && !is_handler && *(*text)++ != 't')
+        return false;
+
     size_t length = strspn(*text, "0123456789");
 
     *number = strtoul(*text, NULL, 10);
-    if (limit == HANDLERS && **text == 'i')
+    if (is_handler)
         *number = HANDLERS, length = 1;
     else if (!length || *number >= limit)
         return false;

@@ -1,4 +1,4 @@
-/* A script as text, for SMPK_SWITCHES: "none", or a list such as "0.17:1,1.3:i". */
+/* A script as text, for SMPK_SWITCHES: "none", or a list such as "t0.17:t1,t1.3:i". */
 #ifndef SMPK_EXPLORE_SWITCHES_H
 #define SMPK_EXPLORE_SWITCHES_H
 

@@ -128,7 +128,7 @@ static const char *take_switches(struct run *request)
     request->script = &script;
     if (!smpk_switches_read(text, &script))
         return "SMPK_SWITCHES must be as a replay line gives it: `none`, or a list such as "
-               "0.17:1,1.3:0";
+               "t0.17:t1,t1.3:t0";
     return request->schedules
                ? "SMPK_SWITCHES is for the replay of one schedule: unset it to explore"
                : NULL;

@@ -58,12 +58,17 @@ void smpk_print_place(const struct source_place *place)
     }
 }
 
+static bool is_start_up(const struct source_place *place)
+{
+    return place->kind <= PLACE_SYSTEM || !strcmp(place->function, "_start");
+}
+
 void smpk_print_backtrace(const uintptr_t *addresses, size_t count)
 {
     if (smpk_this_run.is_brief)
         return;
     smpk_source_prepare(addresses, count);
-    while (count > 1 && smpk_source_find(addresses[count - 1])->kind <= PLACE_SYSTEM)
+    while (count > 1 && is_start_up(smpk_source_find(addresses[count - 1])))
         count--;
     for (size_t i = 0; i < count; i++) {
         /* Of a call into the C library, only what the program called. */

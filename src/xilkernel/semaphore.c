@@ -93,6 +93,7 @@ int sem_post(sem_t *handle)
         smpk_xil_sem_free(sem);
     } else if (sem->core.value < INT_MAX) {
         sem->core.value++;
+        release_event(self, &sem->core);
     } else {
         error = EOVERFLOW;
     }

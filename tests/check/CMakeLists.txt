@@ -34,7 +34,16 @@ findings(library native -O1 4 library.cpp)
 set_target_properties(findings_library PROPERTIES CXX_STANDARD 20)
 
 checked_program(litmus posix litmus.c)
-check_test(litmus test_litmus)
+checked_program(check_pool xilkernel pool.c)
+checked_program(check_scenes main ../explore/bugs/main.c scenes.c)
+target_compile_definitions(check_scenes PRIVATE BUILD_SHOWS=PLAIN_CODE)
+target_compile_options(check_scenes PRIVATE -O0)
+foreach(name IN ITEMS litmus reports search)
+    check_test(${name} test_${name})
+endforeach()
+add_test(NAME check.example COMMAND silent)
+set_tests_properties(check.example PROPERTIES LABELS check ENVIRONMENT "SMPK_EXPLORE=100;SMPK_CHECK=all"
+                     PASS_REGULAR_EXPRESSION "data race on lines_logged")
 
 # The kernel's own service tests, and the examples with no planted bug, are clean.
 file(GLOB sources CONFIGURE_DEPENDS ../kernel/services/test_*.c)
@@ -50,4 +59,10 @@ checked_program(clean_uart cmocka ${examples}/uart/uart.c ${examples}/uart/devic
 foreach(name IN LISTS clean ITEMS paper uart)
     smpk_add_exploration(NAME check.clean.${name} SCHEDULES ${SMPK_CHECKED_SCHEDULES} LABELS check
                          ENVIRONMENT SMPK_CHECK=all,-volatile COMMAND clean_${name})
+endforeach()
+
+# Some of their tests are of exactly who is woken, and skip otherwise.
+foreach(name IN ITEMS c11_threads cancel cond signal)
+    smpk_add_exploration(NAME check.clean.${name}.exact SCHEDULES ${SMPK_CHECKED_SCHEDULES} LABELS check
+                         ENVIRONMENT SMPK_CHECK=all,-volatile,-spurious COMMAND clean_${name})
 endforeach()

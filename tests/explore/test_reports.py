@@ -65,7 +65,7 @@ class Reports(unittest.TestCase):
                           if run("scenes", "fail", seed=seed).returncode)
             for under in [], one_core:
                 report = run("scenes", "fail", seed=first, explore=1000, under=under).stderr
-                self.assertEqual(replay_settings(report), {"seed": str(lowest)})
+                self.assertEqual(replay_settings(report)["seed"], str(lowest))
 
     def test_if_all_pass_only_the_first_is_seen(self):
         explored = run("scenes", "chat", seed=5, explore=20)
@@ -112,7 +112,7 @@ class Reports(unittest.TestCase):
                     result = run("own_names", *arguments, explore=explore, trace=trace)
                     self.assertEqual(result.returncode, status)
                     self.assertRegex(result.stderr, "^smpk: failed: crash, SIGABRT")
-                    self.assertEqual("own_names.c:" in result.stderr, bool(explore))
+                    self.assertIn("own_names.c:", result.stderr)
                     self.assertIn("main[0]", trace.read_text())
 
     def test_a_lost_flag_is_pointed_out(self):
@@ -122,7 +122,7 @@ class Reports(unittest.TestCase):
     def test_an_explored_cmocka_test_fails_alone_with_its_message(self):
         result = run("cmocka_scenes")
         self.assertEqual(result.returncode, 1)
-        self.assertRegex(result.stderr, r"(?s)replay with SMPK_SEED=\d+\n.*0x1 != 0x2")
+        self.assertRegex(result.stderr, r"(?s)replay with SMPK_SEED=\d+ .*0x1 != 0x2")
         self.assertRegex(result.stdout, r"(?s)FAILED  \] racy.*SKIPPED \] skipped.*OK \] sound")
         replayed = run("cmocka_scenes", **replay_settings(result.stderr))
         self.assertIn("FAILED  ] racy", replayed.stdout)

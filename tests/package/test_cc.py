@@ -156,9 +156,24 @@ class Gcc(Compiler):
                 self.assertEqual((done.returncode, done.stdout), (1, ""))
                 self.assertRegex(done.stderr, "^smpk: invalid: the program hides pthread_create")
 
+    def test_checks_reach_a_shared_library_and_tell_volatile_apart(self):
+        self.cc("-shared", "-fPIC", "counter.c", "-o", "libcounter.so")
+        self.cc("count.c", "./libcounter.so")
+        done = self.here("./a.out", "race", check=False, SMPK_SEED="1", SMPK_CHECK="races")
+        self.assertRegex(done.stderr, r"^smpk: failed: data race.*\n.*\n.*counter\.c:\d+, in add")
+        source = (self.folder / "counter.c").read_text()
+        self.write("counter.c", source.replace("static int counter", "volatile int counter"))
+        self.cc(*SOURCES)
+        for check, status in ("races", 0), ("volatile", 1):
+            done = self.here("./a.out", "race", check=False, SMPK_SEED="1", SMPK_CHECK=check)
+            self.assertEqual(done.returncode, status)
+
     def test_cxx(self):
         self.cc("race.cpp", script=PREFIX / "bin/smpk-c++")
         self.assert_finds_race("race.cpp", "./a.out")
+        self.cc("-static-libstdc++", "-xc++", "-", script=PREFIX / "bin/smpk-c++",
+                stdin="int main(int n, char **) { static int first = n; return first - 1; }")
+        self.here("./a.out")
 
     def test_address_sanitizer(self):
         done = self.call("-g", "-fsanitize=address,undefined", "-c", HERE / "outside/bugs.c")
@@ -171,6 +186,8 @@ class Gcc(Compiler):
             self.assertRegex(done.stderr, r"(?s)heap-use-after-free.*bugs\.c:")
         self.call("-fsanitize=address", *SOURCES)
         self.assertEqual(self.here("./a.out", SMPK_SEED="1").stdout, "kernel\n")
+        self.assertRegex(self.here("./a.out", check=False, SMPK_SEED="1", SMPK_CHECK="all").stderr,
+                         "^smpk: invalid: .*needs smpkernel-preempt")
 
     def test_a_sanitizer_that_is_taken_out_again(self):
         self.cc("-fsanitize=address,leak", "-fno-sanitize=leak,address", *SOURCES)

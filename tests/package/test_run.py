@@ -94,6 +94,13 @@ class Schedules(Runner):
             self.assertIn("host call spin", self.read("first.txt"))
             self.assertEqual(self.read("first.txt"), self.read("second.txt"))
 
+    def test_lock_order_needs_no_rebuild(self):
+        self.write("order.cpp", "#include <mutex>\nstd::mutex a, b;\nint main() {\n"
+                   "{ std::lock_guard x(a), y(b); }\nstd::lock_guard x(b), y(a); }\n")
+        self.here("g++", "-g", "order.cpp")
+        self.assertRegex(self.here(RUN, "--seed=1", "--check=locks", "./a.out", check=False).stderr,
+                         "^smpk: failed: lock order.*\n.* b was wanted .*holding a")
+
     def test_a_bug_is_found_and_replayed(self):
         self.gcc("tickets", TICKETS)
         self.write("test.sh", "#!/bin/sh\nset -e\n./tickets\necho passed\n")
@@ -160,6 +167,9 @@ class Kernels(Runner):
         done = self.here(RUN, "./count", check=False)
         self.assertNotEqual(done.returncode, 0)
         self.assertRegex(done.stderr, "^smpk: invalid: the program has ThreadSanitizer")
+        for module in "smpkernel-main", "smpkernel-native":
+            self.gcc("count", *COUNT, "-fsanitize=thread", *flags(module))
+            self.assertRegex(self.here("./count", check=False).stderr, "^smpk: invalid: .*ThreadS")
 
 
 class Reach(Runner):

@@ -28,30 +28,20 @@ static const struct {
     smpk_cpu_id()
 
 /* For threads on one CPU that do not preempt each other by time. */
-static inline char *notes(void)
+static inline volatile char *notes(void)
 {
-    static char text[32];
+    static letters list;
 
-    return text;
+    return list;
 }
 
 static inline void note(char letter)
 {
-    size_t length = strlen(notes());
-
-    notes()[length] = letter;
-    notes()[length + 1] = '\0';
+    add_letter(notes(), letter);
 }
 
 /* Starts the notes afresh, too. */
-static inline void assert_notes(const char *expected)
-{
-    char seen[32];
-
-    memcpy(seen, notes(), sizeof seen);
-    notes()[0] = '\0';
-    assert_string_equal(seen, expected);
-}
+#define assert_notes(expected) assert_letters(notes(), expected)
 
 /* A thread that notes the first letter of its argument. */
 static inline void *note_letter(void *letter)

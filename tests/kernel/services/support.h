@@ -9,6 +9,8 @@
 #include <pthread.h>
 #include <semaphore.h>
 #include <smpk/cmocka.h>
+#include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #define MS INT64_C(1000000)
@@ -22,6 +24,49 @@
         assert_int_equal((call), -1);     \
         assert_int_equal(errno, (error)); \
     } while (0)
+
+/* Letters that threads add to in an order that priorities fix. Only `volatile` tells a check so. */
+enum { MOST_LETTERS = 31 };
+typedef volatile char letters[MOST_LETTERS + 1];
+
+static inline size_t letter_count(const letters list)
+{
+    size_t count = 0;
+
+    while (list[count])
+        count++;
+    return count;
+}
+
+static inline void add_letter(letters list, char letter)
+{
+    size_t count = letter_count(list);
+
+    assert_in_range(count, 0, MOST_LETTERS - 1);
+    list[count + 1] = '\0';
+    list[count] = letter;
+}
+
+/* Moves them to `text`. */
+static inline const char *take_letters(letters list, char text[MOST_LETTERS + 1])
+{
+    for (int i = 0; i <= MOST_LETTERS; i++)
+        text[i] = list[i];
+    list[0] = '\0';
+    return text;
+}
+
+#define assert_letters(list, expected) \
+    assert_string_equal(take_letters(list, (char[MOST_LETTERS + 1]){0}), (expected))
+
+/* For a test that the kernel wakes no waiter for nothing, which the check `spurious` has it do. */
+static inline void skip_if_wakeups_are_spurious(void)
+{
+#ifdef __linux__
+    if (getenv("SMPK_CHECK") && !strstr(getenv("SMPK_CHECK"), "-spurious"))
+        skip();
+#endif
+}
 
 static inline int cpu_count(void)
 {

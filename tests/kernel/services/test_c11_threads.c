@@ -16,7 +16,7 @@ static cnd_t cond;
 static tss_t key;
 static once_flag once;
 static sem_t gate;
-static int count, tickets;
+static volatile int count, tickets;
 
 static thrd_t spawn(thrd_start_t entry, void *arg)
 {
@@ -318,6 +318,8 @@ static int wait_for_ticket(void *until)
 
 static void a_signal_wakes_one_and_a_broadcast_all(void **state)
 {
+    skip_if_wakeups_are_spurious();
+
     struct timespec never = LARGEST_TIME;
     thrd_t threads[CROWD];
 
@@ -341,6 +343,8 @@ static void a_signal_wakes_one_and_a_broadcast_all(void **state)
 
 static void a_wait_that_times_out_has_the_mutex(void **state)
 {
+    skip_if_wakeups_are_spurious();
+
     struct timespec soon = in_ms(CLOCK_REALTIME, 2);
 
     (void)state;

@@ -131,6 +131,8 @@ static mqd_t one_byte_queue(void)
 
 static void every_cancellation_point_acts(void **state)
 {
+    skip_if_wakeups_are_spurious();
+
     (void)state;
     close_gates();
     sleeper = start(sleep_for_ever, NULL);
@@ -240,6 +242,8 @@ static void a_busy_thread_is_cancelled_on_any_cpu(void **state)
 
 static void a_cancelled_waiter_first_gets_its_mutex(void **state)
 {
+    skip_if_wakeups_are_spurious();
+
     pthread_t waiter = start_at(1, wait_on_cond, "a");
 
     (void)state;
@@ -253,6 +257,7 @@ static void a_cancelled_waiter_first_gets_its_mutex(void **state)
 
 static void a_cancelled_waiter_swallows_no_signal(void **state)
 {
+    skip_if_wakeups_are_spurious();
     (void)state;
     for (int signal_first = 0; signal_first < 2; signal_first++) {
         set_own_priority(0);

@@ -50,6 +50,8 @@ static void *wait_and_note(void *letter)
 
 static void a_signal_wakes_the_most_urgent_and_is_not_kept(void **state)
 {
+    skip_if_wakeups_are_spurious();
+
     pthread_t threads[WAITERS];
 
     (void)state;
@@ -73,6 +75,8 @@ static void *wait_twice(void *letter)
 
 static void a_broadcast_does_not_wake_a_waiter_that_waits_again_at_once(void **state)
 {
+    skip_if_wakeups_are_spurious();
+
     pthread_t threads[] = {start_at(5, wait_twice, "a"), start_at(2, wait_and_note, "b")};
 
     (void)state;
@@ -85,6 +89,8 @@ static void a_broadcast_does_not_wake_a_waiter_that_waits_again_at_once(void **s
 
 static void a_waiter_returns_only_with_the_mutex(void **state)
 {
+    skip_if_wakeups_are_spurious();
+
     pthread_t threads[] = {start_at(4, wait_and_note, "a"), start_at(3, wait_and_note, "b"),
                            start_at(2, wait_and_note, "C")};
 
@@ -133,12 +139,14 @@ static void time_out(pthread_t thread)
 
 static void a_cancelled_waiter_swallows_no_signal(void **state)
 {
+    skip_if_wakeups_are_spurious();
     (void)state;
     check_signal_is_not_swallowed(cancel, "xB");
 }
 
 static void a_waiter_that_times_out_swallows_no_signal(void **state)
 {
+    skip_if_wakeups_are_spurious();
     (void)state;
     check_signal_is_not_swallowed(time_out, "-B");
 }
@@ -172,6 +180,7 @@ static void early_and_asynchronous_cancellation_hold_the_mutex_too(void **state)
 
 static void a_woken_waiter_lends_its_priority_to_the_mutex_owner(void **state)
 {
+    skip_if_wakeups_are_spurious();
     (void)state;
     init_mutex(&mutex, PTHREAD_MUTEX_ERRORCHECK, PTHREAD_PRIO_INHERIT, 0);
 
@@ -237,6 +246,8 @@ static void misuse_is_refused(void **state)
 
 static void the_attribute_or_the_call_selects_the_clock(void **state)
 {
+    skip_if_wakeups_are_spurious();
+
     pthread_condattr_t attr;
     clockid_t clock;
 

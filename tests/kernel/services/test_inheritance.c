@@ -11,8 +11,8 @@ static pthread_mutex_t mutexes[MUTEXES];
 static struct actor {
     pthread_t thread;
     sem_t asked;
-    int (*action)(pthread_mutex_t *);
-    pthread_mutex_t *mutex;
+    int (*volatile action)(pthread_mutex_t *);
+    pthread_mutex_t *volatile mutex;
     volatile int answer;
 } actors[ACTORS];
 static int actor_count;

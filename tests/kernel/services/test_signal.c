@@ -196,6 +196,8 @@ static void *wait_in_every_way(void *other)
 
 static void the_other_waits_go_on_after_a_handler(void **state)
 {
+    skip_if_wakeups_are_spurious();
+
     pthread_t other = start_at(1, wait_for_post, &sem);
 
     (void)state;
@@ -207,7 +209,7 @@ static void the_other_waits_go_on_after_a_handler(void **state)
     for (int step = 0; step < 5; step++) {
         assert_ok(pthread_kill(waiter, SIGUSR1));
         assert_int_equal(handled, step + 1);
-        assert_int_equal(strlen(events()), step);
+        assert_int_equal(letter_count(events()), step);
         if (step == 3)
             assert_int_equal(pthread_barrier_wait(&barrier), PTHREAD_BARRIER_SERIAL_THREAD);
         else

@@ -9,7 +9,7 @@
 static timer_t timer;
 static sem_t fired, gate;
 static pthread_attr_t attr;
-static int overrun;
+static volatile int overrun;
 
 static void note_expiry(union sigval value)
 {

@@ -51,28 +51,20 @@ static inline void dawdle(int turns)
 }
 
 /* The events so far, a letter each. The test must keep its threads from adding two at once. */
-static inline char *events(void)
+static inline volatile char *events(void)
 {
-    static char letters[32];
+    static letters list;
 
-    return letters;
+    return list;
 }
 
 /* Adds the first letter of a string. It has the type of a clean-up handler or a destructor. */
 static inline void add_event(void *letter)
 {
-    size_t count = strlen(events());
-
-    assert_in_range(count, 0, 30);
-    events()[count] = *(const char *)letter;
-    events()[count + 1] = '\0';
+    add_letter(events(), *(const char *)letter);
 }
 
 /* Checks the events, and forgets them. */
-#define assert_events(expected)                    \
-    do {                                           \
-        assert_string_equal(events(), (expected)); \
-        events()[0] = '\0';                        \
-    } while (0)
+#define assert_events(expected) assert_letters(events(), expected)
 
 #endif
