@@ -1,4 +1,4 @@
-"""checks.py PROGRAM: what SMPK_CHECK=all costs, and how that grows. Each figure is a median of 5."""
+"""checks.py PROGRAM: what SMPK_CHECK=all costs, and how that grows. Each is a median of 5."""
 import os
 import statistics
 import subprocess

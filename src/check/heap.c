@@ -52,7 +52,9 @@ void smpk_heap_drop(uintptr_t start)
 void smpk_heap_allocated(const struct heap_call *call)
 {
     smpk_shadow_forget(call->start, call->size);
-    if (call->actor)
+    if (!call->actor)
+        smpk_heap_drop(call->start);
+    else
         *block_for(call) =
             (struct heap_block){call->start, call->size, call->is_pool,
                                 .made = {call->actor, call->actor->locks, call->backtrace}};
@@ -196,7 +198,7 @@ bool smpk_heap_freed(const struct heap_call *call)
         report_double_free(call, block);
         return true;
     }
-    if (!block->start)
+    if (!block->start || block->size > call->size) /* we did not see it made */
         *block = (struct heap_block){call->start, call->size, .is_pool = call->is_pool};
     if (is_checked(CHECK_HEAP))
         smpk_shadow_visit(call->start, block->size, check_objects, (void *)call);

@@ -84,8 +84,7 @@ static struct finding search_in_process(const struct run *request)
 
     run.keeps_to_seeds |= !steering;
     for (uint64_t schedule = 0; schedule < request->schedules && !finding.seed; schedule++) {
-        uint64_t seed = smpk_steering_plan(steering, &run, request->config.seed + schedule,
-                                           &(atomic_bool){true});
+        uint64_t seed = smpk_steering_plan(steering, &run, request->config.seed + schedule, NULL);
 
         show_progress(&progress, request, schedule);
         smpk_try_in_process(&run, seed, &finding.capture, &finding.outcome);

@@ -31,7 +31,7 @@ uint64_t smpk_steering_plan(struct steering *steering, struct run *run, uint64_t
         return seed;
 
     const struct scouting *scouting = scouting_of(steering, scout);
-    while (scouting->seed < scout && !*gives_up)
+    while (scouting->seed < scout && gives_up && !*gives_up)
         host_nap(100 * NS_PER_US);
 
     unsigned count = scouting->conflicts.count;

@@ -21,7 +21,7 @@ struct steering {
 
 /*
  * Returns the seed to run in the turn of `seed`, and has `run` record if it is a scout's. It may
- * wait for another worker's scout, until `gives_up` is set.
+ * wait for another worker's scout, until `gives_up` is set; with no others that is NULL.
  */
 uint64_t smpk_steering_plan(struct steering *steering, struct run *run, uint64_t seed,
                             const atomic_bool *gives_up);

@@ -13,6 +13,7 @@ const char smpk_preempt_strings;
 #define WRITES(start, size) TELL(range, start, size, ACCESS_WRITE, caller)
 
 /* Found before main, since a signal handler may make the first call, and dlsym takes a lock. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): these are parts of declarations */
 #define FUNCTION(type, name, parameters, arguments, accesses)                                \
     static type(*next_##name) parameters;                                                    \
                                                                                              \
@@ -38,6 +39,8 @@ const char smpk_preempt_strings;
             return slow_##name(CALLER, LIST arguments);                                      \
         return next_##name arguments;                                                        \
     }
+
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 #define LIST(...) __VA_ARGS__
 

@@ -33,7 +33,7 @@ static char registers[MOST_THREADS][3], outcome[2 * MOST_THREADS + 1];
 static void take_step(const char *step, char *loaded)
 {
     atomic_int *word = &memory[step[0] - 'x'];
-    memory_order plain = order == 's' ? memory_order_seq_cst : memory_order_relaxed;
+    int plain = order == 's' ? memory_order_seq_cst : memory_order_relaxed;
 
     if (step[1] == '?')
         loaded[strlen(loaded)] =

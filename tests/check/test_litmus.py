@@ -5,7 +5,6 @@ import unittest
 from harness import run
 
 
-
 def every(digits, length):
     return {"".join(outcome) for outcome in itertools.product(digits, repeat=length)}
 

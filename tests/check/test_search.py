@@ -21,7 +21,8 @@ class Shrinking(unittest.TestCase):
     def test_several_switches(self):
         report = run("check_scenes", "leapfrog", explore=5000).stderr
         self.assertRegex(report, "It takes [23] forced switches")
-        self.assertIn("stage < 4", run("check_scenes", "leapfrog", **replay_settings(report)).stderr)
+        replayed = run("check_scenes", "leapfrog", **replay_settings(report))
+        self.assertIn("stage < 4", replayed.stderr)
 
     def test_the_replay_line_and_the_timeline_give_the_shrunk_run(self):
         with tempfile.TemporaryDirectory() as folder:

@@ -63,7 +63,9 @@ static inline const char *take_letters(letters list, char text[MOST_LETTERS + 1]
 static inline void skip_if_wakeups_are_spurious(void)
 {
 #ifdef __linux__
-    if (getenv("SMPK_CHECK") && !strstr(getenv("SMPK_CHECK"), "-spurious"))
+    const char *checks = getenv("SMPK_CHECK");
+
+    if (checks && !strstr(checks, "-spurious"))
         skip();
 #endif
 }
