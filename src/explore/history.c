@@ -162,7 +162,11 @@ void smpk_history_print_forced(const struct history *history)
         smpk_print("  ");
         print_progress(&history->forced[i].from);
         smpk_print("; then ");
-        print_who(&history->forced[i].to);
+        if (history->forced[i].from.id == history->forced[i].to.id &&
+ history->forced[i].from.in_handler == history->forced[i].to.in_handler)
+            smpk_print("it paused");
+        else
+            print_who(&history->forced[i].to);
         smpk_print("\n");
     }
 }

@@ -105,7 +105,7 @@ static void read_answer(char **rest, struct source_place *place)
                 return;
         }
         place->line = tidy(take_line(rest));
-        if (*function != '?' && (*place->line || !*place->function))
+        if (*function != '?' && *place->line) /* with no line it guesses */
             place->function = function;
         place->kind = kind_of(place);
     }

@@ -148,8 +148,8 @@ TEST(initialisers_run_once_unless_they_throw)
                 if (make_slowly(tries) == 1)
                     throw std::runtime_error("the first try");
             });
-        } catch (const std::runtime_error &) {
-            assert_true(tries >= 1);
+        } catch (const std::runtime_error &error) {
+            assert_string_equal(error.what(), "the first try");
         }
     });
     assert_int_equal(tries, 2);

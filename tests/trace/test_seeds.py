@@ -36,10 +36,10 @@ class Seeds(TraceCase):
         good = next(str(seed) for seed in range(1, 200)
                     if self.start("race", SMPK_SEED=str(seed), status=None).returncode == OK)
         explored = self.trace("race", "txt", SMPK_SEED=good, SMPK_EXPLORE="200", status=FAILED)
-        seed = re.search(r"SMPK_SEED=(\d+)", self.done.stderr)[1]
-        self.assertNotEqual(seed, good)
+        replay = dict(re.findall(r"(SMPK_\w+)=(\S+)", self.done.stderr))
+        self.assertNotEqual(replay["SMPK_SEED"], good)
         self.assertEqual(self.files(), ["trace.txt"])
-        replayed = self.trace("race", "txt", SMPK_SEED=seed, status=FAILED)
+        replayed = self.trace("race", "txt", **replay, status=FAILED)
         self.assertEqual((explored.summary, explored.lines), (replayed.summary, replayed.lines))
 
     def test_an_exploration_that_passes_leaves_the_trace_of_its_first_seed(self):

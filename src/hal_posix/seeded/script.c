@@ -58,10 +58,14 @@ bool smpk_script_holds_back(void)
     const struct process_struct *p = smpk_process_at(awaited);
     unsigned cost = p && smpk_thread_is_runnable(p) ? 1 : COST_OF_BLOCKED;
 
-    if (patience < cost)
-        awaited = NOBODY;
-    patience -= cost;
-    return awaited != NOBODY;
+    if (patience >= cost) {
+        patience -= cost;
+        return true;
+    }
+    if (awaited_after != NOBODY)
+        CALL_HOOK(forced, awaited_after); /* the wait may have been all that was needed */
+    awaited = NOBODY;
+    return false;
 }
 
 static void record(int self)

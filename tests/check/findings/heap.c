@@ -140,7 +140,7 @@ static __attribute__((noinline)) void descend(int depth)
 
 static void *recurse(void *unused)
 {
-    descend(mended ? 4 : 20);
+    descend(mended ? 10 : 20);
     return unused;
 }
 
@@ -150,7 +150,7 @@ static void small_stack(void)
     pthread_t thread;
 
     pthread_attr_init(&attr);
-    pthread_attr_setstacksize(&attr, 8192);
+    pthread_attr_setstacksize(&attr, 16384);
     pthread_create(&thread, &attr, recurse, NULL);
     pthread_join(thread, NULL);
 }
@@ -163,6 +163,6 @@ const struct bug heap_findings[] = {
     FINDING(freed_with_a_waiter, HEAP "a kernel object is freed while it is in use"),
     FINDING(freed_while_held, HEAP "a kernel object is freed while it is in use"),
     FINDING(posted_after_free, HEAP "use after free of a kernel object"),
-    FINDING(small_stack, "stack overflow in thread 1, whose stack size is 8192 bytes"),
+    FINDING(small_stack, "stack overflow in thread 1, whose stack size is 16384 bytes"),
     {0},
 };
