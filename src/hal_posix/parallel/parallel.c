@@ -165,7 +165,10 @@ static bool run(void)
     smpk_tick_install();
     if (start_thread(0))
         smpk_supervise();
-    if (!smpk_supervisor_await_cpus())
+
+    /* A native run ends with its process, and a stopped thread may hold a lock that a join needs.
+     */
+    if (!smpk_supervisor_await_cpus() || IS_NATIVE)
         return false;
     for (unsigned cpu = 0; cpu < count; cpu++) {
         smpk_tick_delete_timer(cpu);

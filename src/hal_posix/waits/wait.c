@@ -247,6 +247,15 @@ static bool is_shared_futex(const struct host_wait *wait)
            ((IS_NATIVE && wait->kind == HOST_WAIT_CALL) || smpk_host_has_children());
 }
 
+/* No lock lies there. In setuid, glibc waits so for every host thread to run a handler. */
+static bool is_on_own_stack(const struct host_wait *wait)
+{
+    const struct host_stack *stack = &context_of(wait->thread)->stack;
+
+    return wait->kind == HOST_WAIT_LOCK &&
+           (uintptr_t)wait->word - (uintptr_t)stack->lowest < stack->size;
+}
+
 static bool depends_on_outside(const struct host_wait *wait, bool has_other_threads)
 {
     if (wait->is_for_time_alone)
@@ -254,7 +263,7 @@ static bool depends_on_outside(const struct host_wait *wait, bool has_other_thre
     if (has_other_threads || (wait->helper && !smpk_helper_is_blocked(wait->helper)))
         return true;
     if (wait->word)
-        return *wait->word != wait->value || is_shared_futex(wait);
+        return *wait->word != wait->value || is_shared_futex(wait) || is_on_own_stack(wait);
     return !wait->fd_count || !smpk_descriptors_are_inside(wait->fds, wait->fd_count) ||
            host_poll(wait->fds, wait->fd_count);
 }

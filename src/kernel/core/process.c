@@ -28,19 +28,6 @@ void smpk_ptable_clear(void (*destroy)(struct hal_context *))
     first_id = ++last_serial << ID_SERIAL_SHIFT;
 }
 
-void smpk_ptable_keep_only(const struct process_struct *survivor,
-                           void (*drop)(struct hal_context *))
-{
-    for (int pid = 0; pid < slots_used; pid++) {
-        if (pid != survivor->pid) {
-            drop(&ptable[pid].process_context);
-            ptable[pid] = (struct process_struct){0};
-        }
-        taken_in_block[pid / BLOCK] = pid / BLOCK == survivor->pid / BLOCK;
-    }
-    lowest_free = 0;
-}
-
 static unsigned long new_id(int pid)
 {
     /* Serial zero would let an id be zero, which means nobody. */

@@ -178,10 +178,6 @@ static inline bool process_is_cancellable(const struct process_struct *p)
 void smpk_ptable_init(bool repeatable);
 void smpk_ptable_clear(void (*destroy)(struct hal_context *));
 
-/* In the child of a fork. The others' contexts are dropped, and what they own stays theirs. */
-void smpk_ptable_keep_only(const struct process_struct *survivor,
-                           void (*drop)(struct hal_context *));
-
 /* The lowest free slot from `pid` up, in PROC_NEW, or NULL. */
 struct process_struct *smpk_process_alloc(int pid);
 void smpk_process_free(struct process_struct *p);

@@ -31,7 +31,13 @@ void smpk_kernel_keep_only_caller(void (*drop)(struct hal_context *))
     smpk_kernel_forked();
     clear_what_a_fork_does();
     smpk_sched_clear(drop);
-    smpk_ptable_keep_only(self, drop);
+    for_each_process (p) {
+        if (p != self) { /* what it owns stays its own */
+            drop(&p->process_context);
+            *p = (struct process_struct){.state = PROC_DEAD, .pid = p->pid, .is_allocated = true};
+            smpk_process_free(p);
+        }
+    }
     self->signals = NULL;
     self->run_time = (struct run_time){0};
 }
