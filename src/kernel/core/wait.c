@@ -31,12 +31,6 @@ static void join_queue(struct process_struct *p)
     smpk_queue_add(p->block_q, p);
 }
 
-/* A port has its call to the host to call off, before a handler may run. */
-static int interrupted(struct process_struct *self, bool is_timed)
-{
-    return wait_is_in_host(self->wait_kind) ? EINTR : smpk_hooks.signalled(self, is_timed);
-}
-
 int smpk_wait(struct process_struct *self, struct queue *queue, enum wait_kind kind,
               const struct deadline *deadline)
 {
@@ -44,8 +38,8 @@ int smpk_wait(struct process_struct *self, struct queue *queue, enum wait_kind k
     return smpk_wait_in_turn(self, queue, kind, deadline);
 }
 
-int smpk_wait_in_turn(struct process_struct *self, struct queue *queue, enum wait_kind kind,
-                      const struct deadline *deadline)
+static int block(struct process_struct *self, struct queue *queue, enum wait_kind kind,
+                 const struct deadline *deadline)
 {
     int64_t until = NEVER;
 
@@ -64,7 +58,7 @@ int smpk_wait_in_turn(struct process_struct *self, struct queue *queue, enum wai
 
     self->wait_kind = kind;
     if (self->is_signalled && kind != WAIT_HOST_LOCK)
-        return interrupted(self, deadline);
+        return EINTR;
 
     self->state = !queue ? PROC_DELAY : until == NEVER ? PROC_WAIT : PROC_TIMED_WAIT;
     self->child_pid_floor = 0;
@@ -82,7 +76,18 @@ int smpk_wait_in_turn(struct process_struct *self, struct queue *queue, enum wai
         smpk_lock_waiter_joined(self);
 
     smpk_schedule(self, SWITCH_BLOCKED);
-    return self->wait_result == EINTR ? interrupted(self, deadline) : self->wait_result;
+    return self->wait_result;
+}
+
+int smpk_wait_in_turn(struct process_struct *self, struct queue *queue, enum wait_kind kind,
+                      const struct deadline *deadline)
+{
+    int result = block(self, queue, kind, deadline);
+
+    /* A port has its call to the host to call off, before a handler may run. */
+    if (result == EINTR && !wait_is_in_host(kind))
+        return smpk_hooks.signalled(self, deadline);
+    return result;
 }
 
 static void tell_rwlock(const struct process_struct *waiter, struct queue *queue)
