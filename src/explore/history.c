@@ -163,7 +163,7 @@ void smpk_history_print_forced(const struct history *history)
         print_progress(&history->forced[i].from);
         smpk_print("; then ");
         if (history->forced[i].from.id == history->forced[i].to.id &&
- history->forced[i].from.in_handler == history->forced[i].to.in_handler)
+            history->forced[i].from.in_handler == history->forced[i].to.in_handler)
             smpk_print("it paused");
         else
             print_who(&history->forced[i].to);
