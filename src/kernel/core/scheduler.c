@@ -30,6 +30,11 @@ static void request_reschedule(struct cpu *cpu, enum switch_reason reason)
         cpu->reschedule = reason;
 }
 
+static const struct process_struct *claimant_of(const struct cpu *cpu)
+{
+    return cpu->incoming ? cpu->incoming : current_process[cpu->id];
+}
+
 /* The priority to beat. Counting `incoming` keeps two wake-ups from landing on one CPU. */
 static int claim_on(const struct cpu *cpu)
 {
@@ -79,8 +84,7 @@ static struct cpu *choose_cpu_to_vacate(const struct process_struct *p)
     for (uint32_t reached = 0; reached != open;) {
         reached = open;
         for_each_cpu (cpu) {
-            const struct process_struct *q =
-                cpu->incoming ? cpu->incoming : current_process[cpu->id];
+            const struct process_struct *q = claimant_of(cpu);
 
             if (q == p || claim_on(cpu) != p->priority || !(q->affinity & reached))
                 continue;
@@ -92,11 +96,23 @@ static struct cpu *choose_cpu_to_vacate(const struct process_struct *p)
     return NULL;
 }
 
+/* Mostly there is none, which spares the search. */
+static bool has_movable_equal(const struct process_struct *p)
+{
+    for (const struct cpu *cpu = cpus; cpu < cpus + cpu_count && cpu->bit <= p->affinity; cpu++) {
+        const struct process_struct *q = claimant_of(cpu);
+
+        if ((p->affinity & cpu->bit) && q->priority == p->priority && q->affinity != cpu->bit)
+            return true;
+    }
+    return false;
+}
+
 static struct cpu *find_cpu(const struct process_struct *p)
 {
     struct cpu *cpu = choose_cpu(p);
 
-    return cpu || p->affinity == all_cpus ? cpu : choose_cpu_to_vacate(p);
+    return cpu || p->affinity == all_cpus || !has_movable_equal(p) ? cpu : choose_cpu_to_vacate(p);
 }
 
 /* Returns the process that `cpu` was to come for, if any. The CPU will still choose again. */
