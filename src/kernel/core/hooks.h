@@ -85,8 +85,7 @@ extern __attribute__((visibility("hidden"))) struct kernel_hooks {
     /* CLOCK_REALTIME is being set. It is called before that, and again after. */
     void (*calendar_moves)(void);
 
-    /* Runs the handlers of `self`, unlocking meanwhile. Returns EINTR or WAIT_AGAIN for its wait.
-     */
+    /* Runs the handlers of `self`, unlocking meanwhile. Its wait gives EINTR or WAIT_AGAIN. */
     int (*signalled)(struct process_struct *self, bool is_timed);
 
     /* A thread is ending: it has signals to give up, or robust mutexes. */
@@ -107,12 +106,21 @@ extern __attribute__((visibility("hidden"))) struct kernel_hooks {
 #define release_event(p, object) check_event(EVENT_RELEASE, p, NULL, object)
 #define acquire_event(p, object) check_event(EVENT_ACQUIRE, p, NULL, object)
 
-static inline void kernel_event(enum event_kind kind, const struct process_struct *p,
-                                const struct process_struct *other, uintptr_t detail)
+__attribute__((cold, noinline, unused)) static void
+tell_listeners(enum event_kind kind, const struct process_struct *p,
+               const struct process_struct *other, uintptr_t detail)
 {
     if (IS_HEARD_BY(tracer))
         smpk_hooks.tracer(kind, p, other, detail);
     check_event(kind, p, other, detail);
+}
+
+/* One test for both, since this is on the path of every switch. */
+static inline void kernel_event(enum event_kind kind, const struct process_struct *p,
+                                const struct process_struct *other, uintptr_t detail)
+{
+    if (HAS_LISTENERS && ((uintptr_t)smpk_hooks.tracer | (uintptr_t)smpk_hooks.checker))
+        tell_listeners(kind, p, other, detail);
 }
 
 #endif
