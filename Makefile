@@ -1,8 +1,8 @@
 # A thin front for CMake. Each target first installs the Debian packages that it lacks.
 JOBS ?= $(shell nproc)
 NEED := tools/need-packages.sh
-BASE := gcc libc6-dev make cmake pkg-config libcmocka-dev libpthread-stubs0-dev python3
-TESTING := $(BASE) g++ git gdb valgrind spin clang libclang-rt-dev libgtest-dev qemu-system-misc \
+BASE := gcc g++ libc6-dev make cmake pkg-config libcmocka-dev libpthread-stubs0-dev python3
+TESTING := $(BASE) git gdb valgrind spin clang libclang-rt-dev libgtest-dev qemu-system-misc \
            libc++-dev libc++abi-dev meson autoconf automake libtool xz-utils
 BUILD := cmake --build build/default --parallel $(JOBS)
 

@@ -24,7 +24,7 @@ run_variant() {
     local build=$PWD/build/variant-$1 options
 
     case $1 in
-    clang) options=(-DCMAKE_C_COMPILER=clang) ;;
+    clang) options=(-DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++) ;;
     O0 | O3) options=(-DCMAKE_C_FLAGS="-$1") ;;
     lto) options=(-DCMAKE_INTERPROCEDURAL_OPTIMIZATION=ON) ;;
     hardened)
@@ -34,10 +34,10 @@ run_variant() {
             -DCMAKE_EXE_LINKER_FLAGS="$(dpkg-buildflags --get LDFLAGS)")
         ;;
     arm)
-        tools/need-packages.sh gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+        tools/need-packages.sh g++-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
         fetch_arm_cmocka "$arm_cmocka"
         options=(-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64
-            -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc
+            -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++
             -DCMAKE_CROSSCOMPILING_EMULATOR="qemu-aarch64;-L;/usr/aarch64-linux-gnu"
             -DSMPK_CMOCKA_INCLUDE_DIR="$arm_cmocka/usr/include"
             -DSMPK_CMOCKA_LIBRARY="$arm_cmocka/usr/lib/aarch64-linux-gnu/libcmocka.so")
