@@ -13,6 +13,7 @@ PATIENCE = 300
 PARALLEL = {}
 SEEDED = {"SMPK_SEED": "1"}
 HOST_NEWS = re.compile(r"^(\[(Thread debugging|Switching to|New LWP|Current thread).*|"
+                       r"warning: Section `.reg-xstate/.*|"  # gdb 16 on some processors
                        r"Using host libthread_db.*|)\n", re.MULTILINE)
 
 

@@ -127,7 +127,9 @@ fi
 # clang links a runtime for the preempt flags, and its ASan statically, which the kernel refuses.
 if [[ $product != none && $family == clang ]]; then
     if [[ $sanitizers == *,address,* ]]; then
-        after+=(-shared-libasan "-Wl,-rpath,$("${compiler[@]}" -print-runtime-dir)")
+        # Debian's clang 19 names a runtime folder that it does not use.
+        after+=(-shared-libasan "-Wl,-rpath,$("${compiler[@]}" -print-runtime-dir)"
+            "-Wl,-rpath,$("${compiler[@]}" -print-resource-dir)/lib/linux")
     elif $has_source && [[ $sanitizers == , ]]; then
         after+=(-fno-sanitize-link-runtime)
     fi

@@ -1,4 +1,5 @@
 // Deadlocks on mutexes whose names the compiler mangles, each in its own way.
+#include <initializer_list>
 #include <mutex>
 #include <thread>
 
