@@ -3,7 +3,7 @@ JOBS ?= $(shell nproc)
 NEED := tools/need-packages.sh
 BASE := gcc g++ libc6-dev make cmake pkg-config libcmocka-dev libpthread-stubs0-dev python3
 TESTING := $(BASE) git gdb valgrind spin clang libclang-rt-dev libgtest-dev qemu-system-misc \
-           libc++-dev libc++abi-dev meson autoconf automake libtool xz-utils
+           llvm libc++-dev libc++abi-dev meson autoconf automake libtool xz-utils
 BUILD := cmake --build build/default --parallel $(JOBS)
 
 SCALE ?= 1
