@@ -14,6 +14,7 @@
 enum {
     SHORTEST_PAUSE = 8,
     LONGEST_PAUSE = 128,
+    PATIENT_YIELDS = 8,
     PAUSES_BEFORE_SLEEP = 1024, /* about what a sleep and a wake-up cost */
 };
 
@@ -25,6 +26,7 @@ static struct {
     const struct host_cpu *holder;
     uint32_t to_interrupt; /* CPUs; told after the unlock, so that they do not wake to spin */
     bool booting;          /* they are not told before every static thread exists */
+    volatile bool starves; /* a waiter has missed it for long */
 } hardware_mutex;
 
 static int (*spin_trylock)(pthread_spinlock_t *), (*spin_unlock)(pthread_spinlock_t *);
@@ -99,16 +101,26 @@ static void back_off(unsigned pauses)
 
 static __attribute__((noinline)) void spin_for_lock(void)
 {
-    unsigned pauses = SHORTEST_PAUSE;
+    unsigned pauses = SHORTEST_PAUSE, yields = 0;
 
     do {
         back_off(pauses);
-        if (pauses < LONGEST_PAUSE)
+        if (pauses < LONGEST_PAUSE) {
             pauses *= 2;
-        else
+        } else {
+            if (++yields > PATIENT_YIELDS)
+                hardware_mutex.starves = true;
             smpk_host_yield(); /* the holder has probably lost its host core */
+        }
     } while (*(const struct host_cpu *volatile *)&hardware_mutex.holder ||
              spin_trylock(&hardware_mutex.lock));
+}
+
+/* CPUs that share a core, as all do under valgrind, may always change places while it is held. */
+static __attribute__((noinline)) void let_waiter_try(void)
+{
+    hardware_mutex.starves = false;
+    smpk_host_yield();
 }
 
 void smpk_hardware_mutex_take(void)
@@ -116,6 +128,8 @@ void smpk_hardware_mutex_take(void)
     struct hal_context *self = smpk_hal_current;
 
     self->wants_lock = true;
+    if (hardware_mutex.starves)
+        let_waiter_try();
     if (spin_trylock(&hardware_mutex.lock))
         spin_for_lock();
     hardware_mutex.holder = self->cpu;
