@@ -292,6 +292,9 @@ static bool waits_for_glibcs_thread(void)
 
 TEST(a_wait_for_a_thread_of_glibcs_own_is_no_deadlock)
 {
+    /* glibc asks Linux for the caller's policy, and uses it unset if Linux does not know the id. */
+    if (RUNNING_ON_VALGRIND)
+        skip();
     assert_ok(exit_status_of(fork_to(waits_for_glibcs_thread)));
 }
 

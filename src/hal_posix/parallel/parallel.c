@@ -166,8 +166,7 @@ static bool run(void)
     if (start_thread(0))
         smpk_supervise();
 
-    /* A native run ends with its process, and a stopped thread may hold a lock that a join needs.
-     */
+    /* A native run ends with its process, and a stopped thread may hold a lock that joins need. */
     if (!smpk_supervisor_await_cpus() || IS_NATIVE)
         return false;
     for (unsigned cpu = 0; cpu < count; cpu++) {

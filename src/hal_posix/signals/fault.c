@@ -31,6 +31,10 @@ bool smpk_faults_lend_stack(unsigned cpu)
 
 void smpk_faults_take_stack_back(void)
 {
+    static _Alignas(64) char spare[ALTERNATE_STACK_SIZE];
+
+    /* valgrind goes on using a stack that is disabled, which must not be another thread's. */
+    sigaltstack(&(stack_t){.ss_sp = spare, .ss_size = sizeof spare}, NULL);
     sigaltstack(&(stack_t){.ss_flags = SS_DISABLE}, NULL);
 }
 
